@@ -12,6 +12,7 @@ from pyceul.stability._boundaries import Boundary, trace_curves
 from pyceul.stability._chart import boundary_mesh
 from pyceul.stability._kinds import EPSILON, Cells, Kind, Spectra
 from pyceul.stability._linear_system import FEWEST_STEPS, SAMPLE_FRACTIONS, require_periodic
+from pyceul.stability._pair import classify_pair, discriminant
 from pyceul.taylor._stepping import (
     DOUBLE,
     DOUBLE_DOUBLE,
@@ -75,7 +76,7 @@ class HillSystem:
             error = _SAFETY[parts] * np.abs(entries - rough_entries).max(axis=0)
             error += EPSILON * rough.steps * np.abs(entries).max(axis=0)
             error[run.failed | rough.failed] = np.nan
-            return _classify(entries, error), run
+            return classify_pair(entries, error), run
 
     def indicators(self, points: Floats) -> tuple[Floats, Floats]:
         """Return two functions whose zeros are alternate edges of the tongues.
@@ -86,7 +87,7 @@ class HillSystem:
         run = self.run(points, DOUBLE, FEWEST_STEPS[DOUBLE])
         with np.errstate(all="ignore"):
             entries = self._balanced(run.state, run)
-            half_trace, excess, _ = _discriminant(entries, EPSILON * np.abs(entries).max(axis=0))
+            half_trace, excess, _ = discriminant(entries, EPSILON * np.abs(entries).max(axis=0))
             turning = np.sign(entries[2] - entries[1])
             signs = np.where(excess < 0, turning, np.sign(half_trace) * [[1], [-1]])
             size = np.clip(np.abs(excess), 1e-300, 1e300)
@@ -98,51 +99,6 @@ class HillSystem:
         frequency = pace.steps / self.period[0]
         m11, m21, m12, m22 = state[..., 0].T
         return np.array([m11, m21 / frequency, m12 * frequency, m22])
-
-
-def _discriminant(entries: Floats, error: Floats) -> tuple[Floats, Floats, Floats]:
-    """Return half the trace c, and c^2 - 1 with its error."""
-    m11, m21, m12, m22 = entries
-    half_trace, half_gap = (m11 + m22) / 2, (m11 - m22) / 2
-    # In a thin tongue the matrix is nearly +-I, and only the second form keeps its digits.
-    by_trace = (2 * np.abs(half_trace) + error) * error
-    by_entries = (2 * np.abs(half_gap) + np.abs(m12) + np.abs(m21) + 2 * error) * error
-    excess = np.where(
-        by_trace <= by_entries, (half_trace - 1) * (half_trace + 1), half_gap**2 + m12 * m21
-    )
-    return half_trace, excess, np.minimum(by_trace, by_entries)
-
-
-def _classify(entries: Floats, error: Floats) -> Spectra:
-    half_trace, excess, excess_error = _discriminant(entries, error)
-    # Far out, the square overflows long before the multiplier does.
-    far = np.abs(half_trace) > np.maximum(1e8, 2 * error)
-    root = np.where(far, np.abs(half_trace), np.sqrt(np.abs(excess)))
-    root_error = np.where(far, error, np.fmin(excess_error / root, np.sqrt(2 * excess_error)))
-    grows = far | (excess > 0)
-    outer = half_trace + np.where(grows, np.copysign(root, half_trace), 1j * root)
-    multipliers = np.column_stack([outer, np.where(grows, 1 / outer.real, outer.conj())])
-    largest = np.where(grows, np.maximum(np.abs(outer), 1), 1)
-    total_error = error + root_error
-
-    failed = ~np.isfinite(total_error + largest)
-    kind = np.select(
-        [
-            failed,
-            far | (excess > excess_error),
-            excess < -excess_error,
-            np.abs(entries[1:3]).max(axis=0) > 1e3 * error,
-        ],
-        [
-            Kind.FAILED,
-            np.where(half_trace > 0, Kind.DIVERGENT, Kind.PERIOD_DOUBLING),
-            Kind.ELLIPTIC,
-            Kind.DEFECTIVE,
-        ],
-        Kind.BOUNDARY,
-    )
-    multipliers[failed], largest[failed] = np.nan, np.nan
-    return Spectra(kind.astype(np.uint8), largest, total_error, multipliers)
 
 
 @dataclass(frozen=True)
