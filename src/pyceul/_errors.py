@@ -47,5 +47,19 @@ class IntegrationError(PyceulError, ArithmeticError):
         self.partial = partial
 
 
+class ConvergenceError(PyceulError, ArithmeticError):
+    """An iteration or a continuation did not reach what was asked for.
+
+    Attributes
+    ----------
+    partial : object or None
+        The best that was found.
+    """
+
+    def __init__(self, message: str, partial: Any = None) -> None:
+        super().__init__(message)
+        self.partial = partial
+
+
 class PyceulWarning(RuntimeWarning):
     """Part of a result could not be computed and is marked, or it has lost accuracy."""
