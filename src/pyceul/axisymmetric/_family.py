@@ -1,0 +1,107 @@
+"""A family of periodic orbits, followed to finite amplitude."""
+
+from __future__ import annotations
+
+import operator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from pyceul._arguments import Floats
+from pyceul._double_double import Pair
+from pyceul.axisymmetric._periodic import PeriodicOrbit
+from pyceul.axisymmetric._shooting import Shooting
+from pyceul.stability._result import Stability, count_verdicts
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from pyceul.axisymmetric._circular import CircularOrbit
+
+_NUMBERS = ("amplitude", "period", "advance", "precession", "energy")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class OrbitFamily:
+    """Periodic orbits in order from a circular one outwards, from `CircularOrbit.family`.
+
+    An index gives one member as a `PeriodicOrbit`.
+
+    Attributes
+    ----------
+    circular_orbit : CircularOrbit
+    kind : str
+    amplitude, period, advance, precession, energy, state, stability
+        Those of `PeriodicOrbit`, with a first axis over the members.
+    stability_changes : ndarray
+        The amplitudes at which the family becomes or ceases to be unstable, in the order met. Each
+        is a computed root, so an unstable range may lie wholly between two members.
+    folds : ndarray
+        The amplitudes at which the family turns back.
+    complete : bool
+        Whether the last member has the amplitude that was asked for.
+    message : str
+        Why the family ends where it does.
+
+    Examples
+    --------
+    >>> from pyceul.axisymmetric import Potential
+    >>> family = Potential.point_mass().circular_orbit(1).family("planar", 1.0)
+    >>> family[-1]  # the ellipse with e = 1/2
+    <PeriodicOrbit: planar, amplitude 1, period 9.67359660925, marginal>
+    """
+
+    circular_orbit: CircularOrbit
+    kind: str
+    amplitude: Floats
+    period: Floats
+    advance: Floats
+    precession: Floats
+    energy: Floats
+    state: Floats
+    stability: Stability
+    stability_changes: Floats
+    folds: Floats
+    complete: bool
+    message: str
+    _shooting: Shooting
+    _starts: Pair
+
+    def __len__(self) -> int:
+        return len(self.amplitude)
+
+    def __getitem__(self, index: int) -> PeriodicOrbit:
+        if not -len(self) <= (i := operator.index(index)) < len(self):
+            raise IndexError(f"the family has {len(self)} members, and none with the index {index}")
+        return PeriodicOrbit(
+            circular_orbit=self.circular_orbit,
+            kind=self.kind,
+            **{name: getattr(self, name)[i].item() for name in _NUMBERS},
+            state=self.state[i].copy(),
+            stability=self.stability[i],
+            _shooting=self._shooting,
+            _start=self._starts[[i]],
+        )
+
+    def plot(self, ax: Axes | None = None, *, view: str = "meridional") -> Axes:
+        """Draw the family, coloured by stability.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+        view : {"meridional", "period", "stability"}, optional
+            Some members in the plane of rho and z; the period against the amplitude, beside its
+            series; or half the trace of the monodromy matrix, which is from -1 to 1 where stable.
+
+        Examples
+        --------
+        >>> from pyceul.axisymmetric import Potential
+        >>> family = Potential.two_centres(1, 1).circular_orbit(3).family("spatial", 2.0)
+        >>> ax = family.plot(view="period")
+        """
+        from pyceul.plot._family import draw_family
+
+        return draw_family(self, ax, view)
+
+    def __repr__(self) -> str:
+        verdicts = count_verdicts(self.stability.verdict)
+        return f"<OrbitFamily of {len(self)} {self.kind} orbits ({verdicts}): {self.message}>"
