@@ -64,7 +64,8 @@ def newton_step(equations: Linearisation, normals: ArrayLike = ()) -> Floats:
 
 def _solve(matrix: Floats, right: Floats) -> Floats:
     sizes = np.maximum(np.linalg.norm(matrix, axis=1), 1)
-    return np.linalg.lstsq(matrix / sizes[:, None], right / sizes, rcond=_RANK_TOLERANCE)[0]
+    solution: Floats = np.linalg.lstsq(matrix / sizes[:, None], right / sizes, _RANK_TOLERANCE)[0]
+    return solution
 
 
 @dataclass(frozen=True)
@@ -143,10 +144,11 @@ class Corrector:
             direction = math.copysign(1, target - start.point[0]) * np.eye(len(start.point))[0]
         members, folds = [start], list[int]()
         tangent, step = _tangent(start, direction), longest_step / 4
+        curvature = np.zeros_like(tangent)
         while len(members) < most_members:
             last = members[-1]
             try:
-                new, onward = self._advance(last, tangent, step)
+                new, onward = self._advance(last, tangent, curvature, step)
                 if reason := halt(last, new):
                     return Curve(members, folds, reason)
                 fold = self._fold(last, new, tangent, onward)
@@ -168,11 +170,15 @@ class Corrector:
                 return Curve(members, folds, "it closes on itself")
             strain = max(_strain(last, new, tangent, onward), 0.25)
             step = min(step * min(0.6 / strain, 2 if new.steps <= 3 else 1), longest_step)
-            tangent = onward
+            tangent, curvature = onward, (onward - tangent) / math.dist(last.point, new.point)
         return Curve(members, folds, f"it needs more than {most_members} members")
 
-    def _advance(self, last: Iterate, tangent: Floats, step: float) -> tuple[Iterate, Floats]:
-        new = self.correct(last.point + step * tangent, tangent, reach=step)
+    def _advance(
+        self, last: Iterate, tangent: Floats, curvature: Floats, step: float
+    ) -> tuple[Iterate, Floats]:
+        new = self.correct(
+            last.point + step * (tangent + step / 2 * curvature), tangent, reach=step
+        )
         onward = _tangent(new, tangent)
         if _strain(last, new, tangent, onward) > 1:
             raise ConvergenceError("the solutions change too fast")

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pyceul._arguments import Floats
 
@@ -101,7 +102,7 @@ def _refined(function: Function, x: Floats) -> tuple[Floats, bool]:
     return nodes[:, np.unique(nodes[0], return_index=True)[1]], not left.size
 
 
-def _is_unresolved(left: Floats, middle: Floats, right: Floats) -> Floats:
+def _is_unresolved(left: Floats, middle: Floats, right: Floats) -> NDArray[np.bool_]:
     width, noise = right[0] - left[0], left[3] + middle[3] + right[3]
     first, last = width * left[2], width * right[2]
     size = np.abs([left[1], right[1], first, last]).sum(axis=0)
@@ -115,8 +116,9 @@ def _is_unresolved(left: Floats, middle: Floats, right: Floats) -> Floats:
     )
     defined = np.isfinite([left[1], middle[1], right[1]])
     at_an_edge = defined.any(axis=0) & ~defined.all(axis=0)
-    unresolved: Floats = (np.abs(misfit) > _CUBIC_TOLERANCE * size + noise) | may_turn_twice
-    return unresolved | at_an_edge
+    fits_badly = np.abs(misfit) > _CUBIC_TOLERANCE * size + noise
+    unresolved: NDArray[np.bool_] = fits_badly | may_turn_twice | at_an_edge
+    return unresolved
 
 
 def _with_extrema(function: Function, nodes: Floats) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ceulib._jets import Tape
 from pyceul._arguments import Floats
@@ -90,8 +90,8 @@ class Plane:
         return cls(radius, Pair(squares, low[:3]), high[3:6], noise, high[6])
 
     @property
-    def has_orbit(self) -> Floats:
-        attracts: Floats = self.squares.high[ORBITAL] > self.noise[ORBITAL]
+    def has_orbit(self) -> NDArray[np.bool_]:
+        attracts: NDArray[np.bool_] = self.squares.high[ORBITAL] > self.noise[ORBITAL]
         return attracts
 
     @property

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 _SMALLEST, _LARGEST = 1e-12, 1e12
 _FIRST_SHARE = 1e-3
 _FAMILY_STEP, _LONE_STEP = 0.1, 0.4
-_STEEPEST_PERIOD = 1e7
+_STEEPEST_PERIOD, _LONGEST_PERIOD = 1e7, 1e5
 _EDGE_TOLERANCE = 1e-13
 _LONGEST_POLISH = 1e-6
 
@@ -70,7 +70,7 @@ def _follow(
     first = math.copysign(_FIRST_SHARE * shooting.length, goal)
     series = (terms.x.sum(axis=1), terms.z.sum(axis=1), terms.period)
     guess = shooting.point(*(PowerSeries(coefficients)(first) for coefficients in series))
-    target = shooting.point(*((0, goal) if shooting.is_spatial else (goal, 0)), 1)[0]
+    target = (shooting.point(0, goal, 1) if shooting.is_spatial else shooting.point(goal, 0, 1))[0]
     corrector = Corrector(shooting)
     start = corrector.correct(guess, normals=np.eye(len(guess))[0])
     return shooting, corrector.follow(start, target, halt=_end, longest_step=step), amplitude
@@ -93,6 +93,8 @@ def _end(last: Iterate, new: Iterate) -> str | None:
         return "it falls back into the plane, where it joins a planar orbit"
     if period_change > _STEEPEST_PERIOD * abs(amplitude_change):
         return "its period grows without bound, as at a separatrix or at escape"
+    if new.point[1] > math.log(_LONGEST_PERIOD):
+        return f"its period has grown {_LONGEST_PERIOD:.0f} times, as on the way to escape"
     return None
 
 

@@ -88,6 +88,7 @@ def _even_harmonics(harmonics: Mapping[int, float]) -> dict[int, float]:
         weights[degree] = real_number(f"J{degree}", value)
         if degree % 2 and weights[degree]:
             raise ValueError(
-                f"the potential must be even in z, so odd harmonics must be 0, got J{degree} = {value}"
+                f"the potential must be even in z, so odd harmonics must be 0, "
+                f"got J{degree} = {value}"
             )
     return weights

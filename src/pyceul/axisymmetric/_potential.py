@@ -6,7 +6,6 @@ import numbers
 from collections.abc import Callable, Mapping
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from pyceul._arguments import Floats, real_number

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from pyceul._arguments import Floats, positive_number, real_array, real_number, require
 from pyceul._double_double import Pair, exact_product
@@ -14,7 +14,7 @@ from pyceul.axisymmetric._field import ORBITAL, RADIAL, VERTICAL, Plane
 from pyceul.axisymmetric._symmetry import require_even_near
 from pyceul.taylor._formula import Formula
 
-_NAMES = ("orbital", "radial", "vertical")
+FREQUENCIES = ("orbital", "radial", "vertical")
 _ANY_RADIUS = (1e-30, 1e30)
 # A zero at the very end of a range shows only if the search goes a little beyond it.
 _OVERHANG = 1e-12
@@ -33,20 +33,20 @@ def stability_changes(formula: Formula, inner: float, outer: float) -> Floats:
 def resonant_radii(
     formula: Formula, inner: float, outer: float, ratio: Sequence[float | None]
 ) -> Floats:
-    given = {row: real_number(_NAMES[row], n) for row, n in enumerate(ratio) if n is not None}
+    given = {row: real_number(FREQUENCIES[row], n) for row, n in enumerate(ratio) if n is not None}
     if len(given) != 2:
         raise TypeError(f"give two of orbital, radial and vertical, got {len(given)}")
     (first, p), (second, q) = given.items()
-    label = f"{_NAMES[first]}:{_NAMES[second]} = {p:g}:{q:g}"
+    label = f"{FREQUENCIES[first]}:{FREQUENCIES[second]} = {p:g}:{q:g}"
     if min(p, q) < 0 or max(p, q) == 0:
         raise ValueError(f"the ratio must not be negative or 0:0, got {label}")
     inner, outer = _searched_range(formula, inner, outer)
     p, q = np.ldexp([p, q], -np.frexp(max(p, q))[1])
     mesh = _mesh(formula, inner, outer, {first: exact_product(q, q), second: exact_product(-p, p)})
 
-    def are_real(plane: Plane) -> Floats:
+    def are_real(plane: Plane) -> NDArray[np.bool_]:
         signs = (plane.squares.high >= -plane.error)[[first, second]]
-        real: Floats = plane.has_orbit & signs.all(axis=0)
+        real: NDArray[np.bool_] = plane.has_orbit & signs.all(axis=0)
         return real
 
     plane = Plane.of(formula, mesh.x)
@@ -81,10 +81,9 @@ def with_angular_momentum(formula: Formula, angular_momentum: ArrayLike, between
             new = (left < 0) & (values[0] <= sought) & (sought <= values[-1])
             left[new] = start + np.searchsorted(values, sought[new]).clip(1) - 1
     allowed = f"that of a circular orbit with a radius from {inner:g} to {outer:g}"
-    if np.isfinite(mesh.value).any():
-        allowed += f" (the least is {np.nanmin(mesh.value):.9g})" * bool(
-            (wanted < np.nanmin(mesh.value)).any()
-        )
+    least = np.fmin.reduce(mesh.value)
+    if (wanted < least).any():
+        allowed += f", of which the least is {least:.9g}"
     require("angular_momentum", wanted, left >= 0, allowed)
     radii = solve_between(mesh.function, mesh.x[left], mesh.x[left + 1], wanted)
     require("angular_momentum", wanted, np.isfinite(radii), allowed)
@@ -136,8 +135,8 @@ def _mesh(formula: Formula, inner: float, outer: float, weights: dict[int, Pair]
     mesh = Mesh.of(weighted, inner * (1 - _OVERHANG), outer * (1 + _OVERHANG))
     if not mesh.resolved:
         raise ValueError(
-            f"the frequencies vary too fast, or are too noisy, to be searched from radius {inner:g} "
-            f"to {outer:g}; take a narrower range"
+            f"the frequencies vary too fast, or are too noisy, to be searched from radius "
+            f"{inner:g} to {outer:g}; take a narrower range"
         )
     return mesh
 

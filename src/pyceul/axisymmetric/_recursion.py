@@ -1,9 +1,9 @@
 """Lyapunov's recursion for the two families of periodic orbits near a circular one.
 
 Lengths are in units of the radius, and time in units of 1 / omega. With x = rho - 1 and a phase tau
-that grows by 2 pi in a period T, the equations are f^2 (x, z)'' = S F(x, z), where f is the frequency
-of the small oscillation and S = (f T / 2 pi)^2. Each power of the amplitude gives a linear equation
-for one term of x and of z, and the term of S that keeps those periodic (Duboshin 1964).
+that grows by 2 pi in a period T, the equations are f^2 (x, z)'' = S F(x, z), where f is the
+frequency of the small oscillation and S = (f T / 2 pi)^2. Each power of the amplitude gives a
+linear equation for one term of x and of z, and the term of S that keeps those periodic.
 """
 
 from __future__ import annotations
@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pyceul._arguments import Floats
 from pyceul._errors import PyceulWarning
@@ -192,7 +193,7 @@ class Oscillator:
         period = PowerSeries(stretch).sqrt().coefficients
         return Terms(cosines[0, :-1, :-1], cosines[1, :-1, :-1], period, turning[:-1, :-1])
 
-    def _harmonics_at(self, order: int, forces: Floats) -> Floats:
+    def _harmonics_at(self, order: int, forces: Floats) -> NDArray[np.bool_]:
         """Return which harmonics of x and z are found by division. Symmetry removes the others."""
         harmonics = np.arange(forces.shape[1])
         free = np.array([harmonics <= order] * 2)

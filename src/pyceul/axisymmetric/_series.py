@@ -86,7 +86,7 @@ class LyapunovSeries:
         return limit * self.advance_series(self._scaled(amplitude))
 
     def precession(self, amplitude: ArrayLike) -> Any:
-        """Return (advance - 2 pi) / period: the rate of the apsides if planar, else of the nodes."""
+        """Return (advance - 2 pi) / period: the rate of the apsides, or if spatial the nodes."""
         s = self._scaled(amplitude)
         excess = self._precession + self.circular_orbit.omega * (self.advance_series - 1)(s)
         return excess / self.period_series(s)
@@ -177,7 +177,8 @@ def lyapunov_series(orbit: CircularOrbit, kind: str, order: int) -> LyapunovSeri
             terms, *nudged = map(oscillator.solve, forces)
     except OverflowError:
         raise ValueError(
-            f"the {kind} series at radius {orbit.radius} overflows at order {order}; take a lower one"
+            f"the {kind} series at radius {orbit.radius} overflows at order {order}; "
+            "take a lower one"
         ) from None
     oscillator.warn_of_small_divisors(forces[0], order)
 

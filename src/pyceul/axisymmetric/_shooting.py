@@ -67,7 +67,7 @@ class Legs:
     jacobian: Floats
     """By rho, z and the period of the start."""
     transfer: Floats
-    """The 2 x 2 matrix that carries a displacement across the orbit, and its rate, along the leg."""
+    """The 2 x 2 matrix that carries a displacement across the orbit, and its rate, to the end."""
     transfer_rounding: Floats
     frequency: Floats
     """Of that displacement. The matrix has its rate in this unit."""

@@ -33,7 +33,7 @@ class Tail:
         return cls(bounds, _SAFETY * sizes[-_WINDOW:], growth_of(terms, frequency))
 
     def error(self, amplitude: Floats) -> Floats:
-        """Return the error at amplitudes in units of the radius; infinity if the series diverges."""
+        """Return the error at amplitudes in units of the radius; infinity beyond the reach."""
         size = np.abs(amplitude)
         ratio = self.growth * size
         with np.errstate(all="ignore"):

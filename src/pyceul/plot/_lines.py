@@ -1,0 +1,42 @@
+"""What the pictures made of lines share."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pyceul.io._writing import replacing
+from pyceul.plot._chart import _FIGURE
+
+# Blue against orange stays apart under every common kind of colour-blindness.
+VERDICT_COLOURS = {"stable": "#2171b5", "unstable": "#d95f02", "marginal": "#808080"}
+UNSTABLE_SHADE = "#fde0c5"
+
+
+def axes_or_new(ax: Axes | None) -> Axes:
+    """Return the axes, or those of a new figure."""
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        _, ax = plt.subplots(**_FIGURE)
+    return ax
+
+
+def add_text(ax: Axes, title: str, across: str, up: str) -> None:
+    """Name the picture and its axes, and give each label one key."""
+    ax.set(xlabel=across, ylabel=up)
+    ax.set_title(title, fontsize=11)
+    handles, labels = ax.get_legend_handles_labels()
+    keys = dict(zip(labels, handles, strict=True))
+    ax.legend(keys.values(), keys, fontsize=8, framealpha=0.85, edgecolor="none")
+
+
+def save_picture(draw: Callable[[Axes], object], path: str | os.PathLike[str]) -> None:
+    """Draw into a file, without a display and without touching pyplot's state."""
+    figure = Figure(**_FIGURE)
+    draw(figure.add_subplot())
+    with replacing(path) as file, mpl.rc_context({"pdf.fonttype": 42}):
+        figure.savefig(file, format=Path(path).suffix.lower()[1:], dpi=200)
