@@ -10,6 +10,7 @@ import os as _os
 import typing as _typing
 
 from pyceul._errors import (
+    ConvergenceError,
     FileFormatError,
     IntegrationError,
     PyceulError,
@@ -19,19 +20,32 @@ from pyceul._errors import (
 from pyceul._version import __version__
 
 if _typing.TYPE_CHECKING:
-    from pyceul import io, kepler, nbody, special, stability, taylor, threebody
+    from pyceul import (
+        axisymmetric,
+        io,
+        kepler,
+        nbody,
+        series,
+        special,
+        stability,
+        taylor,
+        threebody,
+    )
 
 __all__ = [
+    "ConvergenceError",
     "FileFormatError",
     "IntegrationError",
     "PyceulError",
     "PyceulWarning",
     "TraceError",
     "__version__",
+    "axisymmetric",
     "io",
     "kepler",
     "load",
     "nbody",
+    "series",
     "special",
     "stability",
     "taylor",

@@ -6,7 +6,7 @@ in any of them is a large one, and puts first the one that it wants to steer by.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -30,6 +30,8 @@ class Linearisation(NamedTuple):
     """Quantities of which none may change by more than 1 between neighbours on a curve."""
     details: Any = None
     """Whatever else the problem found on the way."""
+    cost: float = 1.0
+    """The work that it took, in any unit."""
 
 
 Equations: TypeAlias = Callable[[Floats], Linearisation]
@@ -133,25 +135,32 @@ class Corrector:
         direction: Floats | None = None,
         longest_step: float = 0.2,
         shortest_step: float = 1e-7,
-        most_members: int = 2000,
+        budget: float = 10_000,
     ) -> Curve:
         """Follow the curve through a solution, over folds, until the first unknown is `target`.
 
         It sets out towards the target, or along `direction`. `halt` may give a reason to stop
-        between two members. Whatever happens, the members found so far are returned.
+        between two members, and `budget` limits the total cost of the equations. Whatever happens,
+        the members found so far are returned.
         """
         if direction is None:
             direction = math.copysign(1, target - start.point[0]) * np.eye(len(start.point))[0]
-        members, folds = [start], list[int]()
+        members, folds, costs = [start], list[int](), [0.0]
+
+        def counted(point: Floats) -> Linearisation:
+            costs.append(costs[-1] + members[-1].equations.cost)  # Even if it fails.
+            return self.equations(point)
+
+        corrector = replace(self, equations=counted)
         tangent, step = _tangent(start, direction), longest_step / 4
         curvature = np.zeros_like(tangent)
-        while len(members) < most_members:
+        while costs[-1] < budget:
             last = members[-1]
             try:
-                new, onward = self._advance(last, tangent, curvature, step)
+                new, onward = corrector._advance(last, tangent, curvature, step)
                 if reason := halt(last, new):
                     return Curve(members, folds, reason)
-                fold = self._fold(last, new, tangent, onward)
+                fold = corrector._fold(last, new, tangent, onward)
                 for before, after in ((last, fold), (fold, new)) if fold else ((last, new),):
                     if (before.point[0] - target) * (after.point[0] - target) <= 0:
                         end = self.locate(before, after, lambda found: found.point[0] - target)
@@ -171,7 +180,7 @@ class Corrector:
             strain = max(_strain(last, new, tangent, onward), 0.25)
             step = min(step * min(0.6 / strain, 2 if new.steps <= 3 else 1), longest_step)
             tangent, curvature = onward, (onward - tangent) / math.dist(last.point, new.point)
-        return Curve(members, folds, f"it needs more than {most_members} members")
+        return Curve(members, folds, "to go on would take more work than is allowed")
 
     def _advance(
         self, last: Iterate, tangent: Floats, curvature: Floats, step: float

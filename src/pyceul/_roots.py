@@ -63,25 +63,25 @@ class Mesh:
 
 
 def solve_between(
-    function: Function, low: Floats, high: Floats, target: Floats | float = 0.0
+    function: Callable[..., Floats], low: Floats, high: Floats, *arguments: Floats
 ) -> Floats:
-    """Return where the function takes a value in each bracket, to the last bit; or else NaN."""
-    x = _bracketed(lambda x, level: function(x)[0] - level, low, high, target)
-    value, slope, _ = function(x)
+    """Return the zero in each bracket to the last bit, or NaN. Each has its own `arguments`."""
+    x = _bracketed(lambda *given: function(*given)[0], low, high, *arguments)
+    value, slope, _ = function(x, *arguments)
     with np.errstate(all="ignore"):
-        step = (value - target) / slope
+        step = value / slope
     return np.where(np.abs(step) < _NARROWEST * x, x - step, x)
 
 
 def _bracketed(
-    function: Callable[[Floats, Floats], Floats], low: Floats, high: Floats, level: Floats | float
+    function: Callable[..., Floats], low: Floats, high: Floats, *arguments: Floats
 ) -> Floats:
     if not len(low):
         return low
     from scipy.optimize.elementwise import find_root
 
     with np.errstate(all="ignore"):
-        found = find_root(function, (low, high), args=(level,), maxiter=200)
+        found = find_root(function, (low, high), args=arguments, maxiter=200)
     return np.where(found.success, found.x, np.nan)
 
 
@@ -125,7 +125,7 @@ def _with_extrema(function: Function, nodes: Floats) -> Floats:
     x, value, slope, noise = nodes
     known = np.abs(value) > noise
     turns = np.flatnonzero((np.sign(slope[:-1]) * np.sign(slope[1:]) < 0) & known[:-1] & known[1:])
-    places = _bracketed(lambda x, _: function(x)[1], x[turns], x[turns + 1], 0.0)
+    places = _bracketed(lambda x: function(x)[1], x[turns], x[turns + 1])
     found = np.isfinite(places)
     extrema = _sampled(function, places[found])
     extrema[2] = 0

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pyceul._arguments import Floats, real_array, require, require_memory
+from pyceul._arguments import Floats, real_array, require_memory
 from pyceul.axisymmetric._family import OrbitFamily
-from pyceul.axisymmetric._field import ORBITAL, Plane
+from pyceul.axisymmetric._field import ORBITAL, Plane, require_radius
 from pyceul.axisymmetric._following import follow_family, single_orbit
 from pyceul.axisymmetric._periodic import PeriodicOrbit
 from pyceul.axisymmetric._series import LyapunovSeries, lyapunov_series
@@ -65,7 +65,7 @@ class CircularOrbit:
     >>> from pyceul.axisymmetric import Potential
     >>> orbit = Potential.earth().circular_orbit(7000.0)
     >>> print(f"{np.degrees(orbit.nodal_precession) * 86400:.3f} degrees a day")
-    -7.208 degrees a day
+    -7.218 degrees a day
     """
 
     potential: Potential
@@ -129,7 +129,7 @@ class CircularOrbit:
         Raises
         ------
         ConvergenceError
-            If the family does not get there. What was found of it is the error's `partial`.
+            If the family does not get there. Its last member is the error's `partial`.
         """
         return single_orbit(self, kind, amplitude)
 
@@ -191,7 +191,7 @@ def number_text(value: complex, digits: int) -> str:
 def circular_orbits(potential: Potential, radius: Any) -> CircularOrbit:
     """Implement `Potential.circular_orbit` for given radii."""
     given = real_array("radius", radius)
-    require("radius", given, given > 0, "positive")
+    require_radius("radius", given)
     require_memory(f"{given.size} circular orbits", 400 * given.size)
     radii = given.flatten()
     plane = Plane.of(potential._formula, radii)
@@ -202,7 +202,8 @@ def circular_orbits(potential: Potential, radius: Any) -> CircularOrbit:
     omega = np.sqrt(squares.high[ORBITAL])
     radial, vertical = (np.emath.sqrt(row) for row in squares.high[1:])
     # The frequencies may agree to every digit of a double, but their squares have more.
-    apsidal, nodal = (squares[ORBITAL] - squares[1:]).high
+    gaps = (squares[ORBITAL] - squares[1:]).high
+    apsidal, nodal = np.where(np.abs(gaps) > plane.noise[ORBITAL] + plane.noise[1:], gaps, 0)
     values: dict[str, Floats] = {
         "radius": radii,
         "omega": omega,

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ceulib._jets import Tape
-from pyceul._arguments import Floats
+from pyceul._arguments import Floats, require
 from pyceul._double_double import Pair
 from pyceul.stability._kinds import EPSILON
 from pyceul.taylor._formula import Formula
@@ -22,6 +22,12 @@ _POINTS_AT_ONCE = 16384
 # Double-double errs 2^-52 times as much as double. The rest is room for luck in the comparison.
 _SHARE_OF_DOUBLE_ERROR = 2.0**-42
 _LEAST_NOISE = 2.0**-94
+
+
+def require_radius(name: str, radius: Floats | float) -> None:
+    """Refuse a radius at which even a point mass's derivatives could underflow unseen."""
+    require(name, radius, radius > 0, "positive")
+    require(name, radius, (radius >= 1e-40) & (radius <= 1e40), "from 1e-40 to 1e40")
 
 
 @lru_cache(KEPT_TAPES)
@@ -73,7 +79,7 @@ class Plane:
 
     radius: Floats
     squares: Pair
-    slopes: Floats
+    slopes: Pair
     noise: Floats
     energy: Floats
 
@@ -87,7 +93,7 @@ class Plane:
             rough_error = np.abs(_values(tape, radius, 0.0, DOUBLE)[0, :3] - squares)
             floor = _LEAST_NOISE * np.maximum(np.abs(squares), np.abs(squares[ORBITAL]))
             noise = np.fmax(_SHARE_OF_DOUBLE_ERROR * rough_error, floor)
-        return cls(radius, Pair(squares, low[:3]), high[3:6], noise, high[6])
+        return cls(radius, Pair(squares, low[:3]), Pair(high[3:6], low[3:6]), noise, high[6])
 
     @property
     def has_orbit(self) -> NDArray[np.bool_]:
@@ -97,7 +103,7 @@ class Plane:
     @property
     def error(self) -> Floats:
         """How far the squares could move if the radius and the constants were rounded otherwise."""
-        sizes = np.abs(self.squares.high) + np.abs(self.radius * self.slopes)
+        sizes = np.abs(self.squares.high) + np.abs(self.radius * self.slopes.high)
         sizes[RADIAL] += 4 * np.abs(self.squares.high[ORBITAL])
         error: Floats = self.noise + 2 * EPSILON * sizes
         return error

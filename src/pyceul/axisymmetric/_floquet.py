@@ -5,12 +5,15 @@ Its half trace h obeys h^2 - 1 = 4 abcd, so each edge of an unstable range is th
 and no range is too thin to be found.
 """
 
+import math
+import warnings
 from itertools import pairwise
 
 import numpy as np
 
 from pyceul._arguments import Floats
 from pyceul._continuation import Corrector, Iterate
+from pyceul._errors import ConvergenceError, PyceulWarning
 from pyceul.stability._kinds import EPSILON
 from pyceul.stability._pair import classify_pair
 from pyceul.stability._result import Stability, make_stability
@@ -49,13 +52,22 @@ def edges(corrector: Corrector, members: list[Iterate], error: Floats) -> list[I
         # An entry that is zero all along, as two are for a point mass, changes sign with its noise.
         crosses = (np.sign(before) * np.sign(after) < 0) & (np.abs(after - before) > 1e3 * doubt)
         crosses &= np.abs(after - before) > _THINNEST
-        zeros = [_zero(corrector, first, last, entry) for entry in np.flatnonzero(crosses).tolist()]
-        distances = {float(np.linalg.norm(z.point - first.point)): z for z in zeros if z}
-        found += [distances[distance] for distance in sorted(distances)]
+        zeros = []
+        for entry in range(4):
+            if crosses.flat[entry]:
+                zero = _zero(corrector, first, last, entry)
+                if abs(zero.equations.details.flat[3 - entry]) > _THINNEST:
+                    zeros.append((math.dist(first.point, zero.point), entry, zero))
+                else:  # Both edges are here, as in a spherical field, so the range has no width.
+                    crosses.flat[3 - entry] = False
+        found += [zero for *_, zero in sorted(zeros)]
     return found
 
 
-def _zero(corrector: Corrector, first: Iterate, last: Iterate, entry: int) -> Iterate | None:
-    zero = corrector.locate(first, last, lambda found: found.equations.details.flat[entry])
-    # If the opposite entry vanishes with it, as in a spherical field, the range has no width.
-    return zero if abs(zero.equations.details.flat[3 - entry]) > _THINNEST else None
+def _zero(corrector: Corrector, first: Iterate, last: Iterate, entry: int) -> Iterate:
+    try:
+        return corrector.locate(first, last, lambda found: found.equations.details.flat[entry])
+    except ConvergenceError:
+        message = "a change of stability could not be located, and is given as the next member"
+        warnings.warn(message, PyceulWarning, stacklevel=6)
+        return last

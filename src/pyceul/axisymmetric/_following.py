@@ -30,13 +30,14 @@ _SMALLEST, _LARGEST = 1e-12, 1e12
 _FIRST_SHARE = 1e-3
 _FAMILY_STEP, _LONE_STEP = 0.1, 0.4
 _STEEPEST_PERIOD, _LONGEST_PERIOD = 1e7, 1e5
+_MOST_STEPS = 60_000  # of integration, in all
 _EDGE_TOLERANCE = 1e-13
 _LONGEST_POLISH = 1e-6
 
 
 def follow_family(orbit: CircularOrbit, kind: str, amplitude: float) -> OrbitFamily:
     """Implement `CircularOrbit.family`."""
-    family = _assemble(*_follow(orbit, kind, amplitude, _FAMILY_STEP))
+    family = _assemble(*_follow(orbit, kind, amplitude, watches=True))
     if not family.complete:
         warnings.warn(f"the {kind} family is cut short: {family.message}", PyceulWarning, 3)
     return family
@@ -44,16 +45,16 @@ def follow_family(orbit: CircularOrbit, kind: str, amplitude: float) -> OrbitFam
 
 def single_orbit(orbit: CircularOrbit, kind: str, amplitude: float) -> PeriodicOrbit:
     """Implement `CircularOrbit.periodic_orbit`."""
-    shooting, curve, amplitude = _follow(orbit, kind, amplitude, _LONE_STEP)
-    if curve.failure:
-        family = _assemble(shooting, curve, amplitude)
-        message = f"no {kind} orbit of amplitude {amplitude} was found: {family.message}"
-        raise ConvergenceError(message, family)
-    return _assemble(shooting, Curve(curve.members[-1:]), amplitude)[0]
+    shooting, curve, amplitude = _follow(orbit, kind, amplitude, watches=False)
+    last = _assemble(shooting, Curve(curve.members[-1:], failure=curve.failure), amplitude)
+    if not last.complete:
+        message = f"the {kind} family does not reach amplitude {amplitude}: {last.message}"
+        raise ConvergenceError(message, last[0])
+    return last[0]
 
 
 def _follow(
-    orbit: CircularOrbit, kind: str, amplitude: float, step: float
+    orbit: CircularOrbit, kind: str, amplitude: float, *, watches: bool
 ) -> tuple[Shooting, Curve, float]:
     oscillator = Oscillator.of(orbit, kind)
     amplitude = real_number("amplitude", amplitude)
@@ -64,16 +65,17 @@ def _follow(
     require("amplitude", amplitude, oscillator.leading or goal > -1, allowed)
 
     terms = _first_terms(oscillator)
-    shooting = Shooting(
-        oscillator, 1 / max(1, growth_of(terms, oscillator.frequency), 3 / abs(goal))
-    )
+    steepness = max(1, growth_of(terms, oscillator.frequency), 3 / abs(goal))
+    shooting = Shooting(oscillator, 1 / steepness, watches)
     first = math.copysign(_FIRST_SHARE * shooting.length, goal)
     series = (terms.x.sum(axis=1), terms.z.sum(axis=1), terms.period)
     guess = shooting.point(*(PowerSeries(coefficients)(first) for coefficients in series))
     target = (shooting.point(0, goal, 1) if shooting.is_spatial else shooting.point(goal, 0, 1))[0]
     corrector = Corrector(shooting)
     start = corrector.correct(guess, normals=np.eye(len(guess))[0])
-    return shooting, corrector.follow(start, target, halt=_end, longest_step=step), amplitude
+    step = _FAMILY_STEP if watches else _LONE_STEP
+    curve = corrector.follow(start, target, halt=_end, longest_step=step, budget=_MOST_STEPS)
+    return shooting, curve, amplitude
 
 
 def _first_terms(oscillator: Oscillator) -> Terms:
@@ -114,7 +116,7 @@ def _polished(shooting: Shooting, curve: Curve, goal: Pair) -> tuple[Pair, Legs,
         goal = goal + Pair(float(not shooting.is_spatial))
         starts.high[-1, leading], starts.low[-1, leading] = goal.high, goal.low
         held[-1] = np.eye(len(shooting.unknowns))[0]
-    legs = shooting.shoot(starts, QUICK)
+    legs, is_rough = shooting.shoot(starts, QUICK), np.zeros(len(slopes), bool)
     for control in (QUICK, CAREFUL):
         legs.run.raise_if_failed("the orbit")
         steps = np.zeros_like(slopes)
@@ -123,10 +125,16 @@ def _polished(shooting: Shooting, curve: Curve, goal: Pair) -> tuple[Pair, Legs,
         ]
         steps[-1, leading] *= bool(curve.failure)
         steps[np.abs(steps).max(axis=1) > _LONGEST_POLISH] = 0
+        rougher, legs = legs, shooting.shoot(starts + Pair(steps * slopes), control)
+        if legs.run.failed.any():  # As at the very edge of the potential's domain.
+            is_rough |= legs.run.failed
+            steps[is_rough] = 0
+            legs = shooting.shoot(starts + Pair(steps * slopes), QUICK)
         starts = starts + Pair(steps * slopes)
-        rougher, legs = legs, shooting.shoot(starts, control)
     legs.run.raise_if_failed("the orbit")
-    return starts, legs, 4 * np.abs(legs.transfer - rougher.transfer) + legs.transfer_rounding
+    error = 4 * np.abs(legs.transfer - rougher.transfer) + legs.transfer_rounding
+    error[is_rough] = np.inf
+    return starts, legs, error
 
 
 def _assemble(shooting: Shooting, curve: Curve, amplitude: float) -> OrbitFamily:

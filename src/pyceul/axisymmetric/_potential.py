@@ -9,10 +9,11 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from pyceul._arguments import Floats, real_number
+from pyceul._errors import TraceError
 from pyceul.axisymmetric import _models, _points, _radii
 from pyceul.axisymmetric._circular import CircularOrbit, circular_orbits
 from pyceul.axisymmetric._models import EARTH, JUPITER, SATURN
-from pyceul.axisymmetric._symmetry import is_plainly_even, require_even, require_smooth, trial_radii
+from pyceul.axisymmetric._symmetry import KINK, is_plainly_even, require_even, require_smooth, trial_radii
 from pyceul.taylor._formula import Formula
 
 
@@ -37,6 +38,7 @@ class Potential:
 
     Examples
     --------
+    >>> import numpy as np
     >>> halo = Potential(lambda rho, z: 0.5 * np.log(rho**2 + (z / 0.8) ** 2))
     >>> orbit = halo.circular_orbit(2.0)
     >>> orbit.omega, orbit.vertical_frequency, orbit.stability.verdict
@@ -52,7 +54,12 @@ class Potential:
             raise TypeError(f"phi must be a function of rho and z, got {phi!r:.80}")
         name = getattr(phi, "__name__", "")
         self._name = f"{name if name.isidentifier() else 'phi'}(rho, z)"
-        self._formula = Formula.of(phi, 2)
+        try:
+            self._formula = Formula.of(phi, 2)
+        except TraceError as error:
+            if "abs" in str(error).partition("\n")[0]:
+                error.add_note(f"Besides, {KINK}.")
+            raise
         radii = trial_radii(self._formula)
         if not is_plainly_even(self._formula):
             require_even(self._formula, radii)
@@ -191,6 +198,7 @@ class Potential:
 
         Examples
         --------
+        >>> import numpy as np
         >>> Potential(lambda rho, z: -1 / (np.hypot(rho, z) - 2)).stability_changes(1, 100)
         array([6.])
         """

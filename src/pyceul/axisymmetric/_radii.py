@@ -1,16 +1,16 @@
 """Special radii: changes of stability, resonances, and the radius of an angular momentum."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pyceul._arguments import Floats, positive_number, real_array, real_number, require
+from pyceul._arguments import Floats, real_array, real_number, require
 from pyceul._double_double import Pair, exact_product
 from pyceul._roots import Mesh, solve_between
-from pyceul.axisymmetric._field import ORBITAL, RADIAL, VERTICAL, Plane
+from pyceul.axisymmetric._field import ORBITAL, RADIAL, VERTICAL, Plane, require_radius
 from pyceul.axisymmetric._symmetry import require_even_near
 from pyceul.taylor._formula import Formula
 
@@ -85,27 +85,36 @@ def with_angular_momentum(formula: Formula, angular_momentum: ArrayLike, between
     if (wanted < least).any():
         allowed += f", of which the least is {least:.9g}"
     require("angular_momentum", wanted, left >= 0, allowed)
-    radii = solve_between(mesh.function, mesh.x[left], mesh.x[left + 1], wanted)
+    low, high = mesh.x[left], mesh.x[left + 1]
+    radii = solve_between(partial(_momentum, formula), low, high, wanted)
+    # A value that a node has only after rounding may lie just outside its bracket.
+    for node in (left, left + 1):
+        radii = np.where(np.isnan(radii) & (mesh.value[node] == wanted), mesh.x[node], radii)
     require("angular_momentum", wanted, np.isfinite(radii), allowed)
     return radii.reshape(given.shape)
 
 
+def _momentum(formula: Formula, radius: Floats, less: Floats | float = 0.0) -> Floats:
+    """Return the angular momentum, less a number, with its slope and its error."""
+    plane = Plane.of(formula, radius)
+    with np.errstate(all="ignore"):
+        omega = plane.squares[ORBITAL].sqrt()
+        momentum = omega * exact_product(radius, radius)
+        value = np.where(plane.has_orbit, (momentum - Pair(less)).high, np.nan)
+        slope = radius * plane.squares.high[RADIAL] / (2 * omega.high)
+        return np.array([value, slope, momentum.high * plane.error[ORBITAL] / omega.high**2])
+
+
 @lru_cache(4)
 def _momentum_mesh(formula: Formula, inner: float, outer: float) -> Mesh:
-    def momentum(radius: Floats) -> Floats:
-        plane = Plane.of(formula, radius)
-        with np.errstate(all="ignore"):
-            omega = plane.squares[ORBITAL].sqrt()
-            value = np.where(plane.has_orbit, (omega * exact_product(radius, radius)).high, np.nan)
-            slope = radius * plane.squares.high[RADIAL] / (2 * omega.high)
-            return np.array([value, slope, value * plane.error[ORBITAL] / omega.high**2])
-
-    return Mesh.of(momentum, inner * (1 - _OVERHANG), outer * (1 + _OVERHANG))
+    return Mesh.of(partial(_momentum, formula), inner * (1 - _OVERHANG), outer * (1 + _OVERHANG))
 
 
 def _checked_range(inner: float, outer: float) -> tuple[float, float]:
-    inner, outer = positive_number("inner", inner), positive_number("outer", outer)
-    require("outer", outer, inner < outer < 1e150, f"above inner, {inner}, and below 1e150")
+    inner, outer = real_number("inner", inner), real_number("outer", outer)
+    require_radius("inner", inner)
+    require("outer", outer, outer > inner, f"above inner, {inner}")
+    require_radius("outer", outer)
     return inner, outer
 
 
@@ -128,9 +137,9 @@ def _mesh(formula: Formula, inner: float, outer: float, weights: dict[int, Pair]
         plane = Plane.of(formula, radius)
         with np.errstate(all="ignore"):
             value = sum((plane.squares[row] * w for row, w in weights.items()), Pair(0.0))
-            slope = sum(plane.slopes[row] * w.high for row, w in weights.items())
+            slope = sum((plane.slopes[row] * w for row, w in weights.items()), Pair(0.0))
             noise = sum(plane.noise[row] * abs(w.high) for row, w in weights.items())
-        return np.array([value.high, slope, noise])
+        return np.array([value.high, slope.high, noise])
 
     mesh = Mesh.of(weighted, inner * (1 - _OVERHANG), outer * (1 + _OVERHANG))
     if not mesh.resolved:

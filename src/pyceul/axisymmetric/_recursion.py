@@ -39,6 +39,8 @@ class Terms:
     z: Floats
     period: Floats
     """T in units of its limit."""
+    advance: Floats
+    """What the longitude gains in that time, likewise."""
     turning: Floats
     """The rate of the longitude, 1 / (1 + x)^2."""
 
@@ -174,8 +176,9 @@ class Oscillator:
             nonlinear = np.einsum("ujlp,jlp->up", partial[:, :, : k + 1], powers[1, :, k::-1])
             drive = (nonlinear + stretch[1:k] @ acceleration[:, k - 1 : 0 : -1]) @ analysis
             free = self._harmonics_at(k, forces)
-            if k > 1:
-                stretch[k - 1] = drive[leading, 1] / squares[leading] * (k % 2 or not leading)
+            # The period has no term of order 1, and in the spatial family none of odd order.
+            if k > 2 and (k % 2 or not leading):
+                stretch[k - 1] = drive[leading, 1] / squares[leading]
             cosines[:, k][free] = drive[free] / divisors[free]
             # The start is at the amplitude itself, so the higher terms vanish there.
             cosines[leading, k, 1] = (k == 1) - cosines[leading, k].sum()
@@ -190,8 +193,10 @@ class Oscillator:
             turning[:, 1::2] = 0
         if not np.isfinite(stretch.sum() + cosines.sum() + turning.sum()):
             raise OverflowError
-        period = PowerSeries(stretch).sqrt().coefficients
-        return Terms(cosines[0, :-1, :-1], cosines[1, :-1, :-1], period, turning[:-1, :-1])
+        period = PowerSeries(stretch).sqrt()
+        advance = period * PowerSeries(turning[:, 0])
+        x, z = cosines[:, :-1, :-1]
+        return Terms(x, z, period.coefficients, advance.coefficients, turning[:-1, :-1])
 
     def _harmonics_at(self, order: int, forces: Floats) -> NDArray[np.bool_]:
         """Return which harmonics of x and z are found by division. Symmetry removes the others."""

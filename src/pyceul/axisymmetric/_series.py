@@ -60,7 +60,7 @@ class LyapunovSeries:
     >>> print(series.radial_terms[2])
     1.5 - cos(t) - 0.5 cos(2t)
     >>> print(f"{series.period(0.01):.9f}, error {series.error(0.01):.0e}")
-    6.284109336, error 2e-08
+    6.284109336, error 3e-08
     """
 
     circular_orbit: CircularOrbit
@@ -185,14 +185,13 @@ def lyapunov_series(orbit: CircularOrbit, kind: str, order: int) -> LyapunovSeri
     def kept(table: Floats) -> tuple[FourierSeries, ...]:
         return tuple(FourierSeries(table[k, : k + 1]) for k in range(order + 1))
 
-    period = PowerSeries(terms.period, order=order)
     tail = Tail.of(terms, nudged, order, oscillator.frequency)
     return LyapunovSeries(
         circular_orbit=orbit,
         kind=kind,
         order=order,
-        period_series=period,
-        advance_series=period * PowerSeries(terms.turning[:, 0]),
+        period_series=PowerSeries(terms.period, order=order),
+        advance_series=PowerSeries(terms.advance, order=order),
         radial_terms=kept(terms.x),
         vertical_terms=kept(terms.z),
         reach=orbit.radius / tail.growth if tail.growth else math.inf,

@@ -32,6 +32,7 @@ PERIOD = 2
 
 QUICK = Control(tol=1e-20, max_steps=20_000)
 CAREFUL = Control(tol=1e-26, max_steps=40_000)
+_BRIEF = Control(tol=QUICK.tol, max_steps=2000)
 _LARGEST_PHASE_STEP = 0.6  # in radians
 
 
@@ -77,11 +78,13 @@ class Legs:
 class Shooting:
     """The equations of one family, in unknowns that are logarithmic beyond `length`.
 
-    Those are the amplitude, the period and, in the spatial family, rho.
+    Those are the amplitude, the period and, in the spatial family, rho. Unless it `watches` the
+    stability on the way, it need not follow the oscillation across the orbit, which may be fast.
     """
 
     oscillator: Oscillator
     length: float
+    watches: bool
 
     @property
     def is_spatial(self) -> bool:
@@ -119,7 +122,7 @@ class Shooting:
     def __call__(self, point: Floats) -> Linearisation:
         with np.errstate(all="ignore"):
             starts, slopes = self.starts(point[None])
-            legs = self.shoot(starts, QUICK)
+            legs = self.shoot(starts, QUICK if self.watches else _BRIEF, self.watches)
             legs.run.raise_if_failed("the orbit")
             return self.linearised(legs, starts, slopes)[0]
 
@@ -127,10 +130,11 @@ class Shooting:
         """Return the equations in the unknowns, scaled so that no amplitude is too small."""
         sizes = np.minimum(np.abs(self.amplitudes(starts)), self.length)[:, None]
         jacobians = (legs.jacobian * (slopes / sizes)[:, None])[..., self.unknowns]
-        watched = legs.run.state[:, _PHASE, 0] / _LARGEST_PHASE_STEP
-        return list(map(Linearisation, legs.residual / sizes, jacobians, watched, legs.transfer))
+        watched = self.watches * legs.run.state[:, _PHASE, 0] / _LARGEST_PHASE_STEP
+        fields = legs.residual / sizes, jacobians, watched, legs.transfer, legs.run.steps
+        return list(map(Linearisation, *fields))
 
-    def shoot(self, starts: Pair, control: Control) -> Legs:
+    def shoot(self, starts: Pair, control: Control, with_transfer: bool = True) -> Legs:
         """Integrate one leg from each start, with its variations."""
         tape = _tape(self.oscillator.orbit.potential._formula, True)
         state = self._at_rest(starts, tape)
@@ -139,7 +143,8 @@ class Shooting:
         if self.is_spatial:
             outward, upward = self._rates(tape, state)[:, 2:4].T
             across = np.column_stack([-upward, outward]) / np.hypot(outward, upward)[:, None]
-        state[:, 6, 0], state[:, 11, 0], state[:, 16:, 0] = 1, 1, across
+        state[:, 6, 0], state[:, 11, 0] = 1, with_transfer or self.is_spatial
+        state[:, 16:, 0] = with_transfer * across
         run = self._integrate(tape, state, starts, control)
 
         end, rates = run.state[..., 0], self._rates(tape, run.state)

@@ -9,6 +9,11 @@ from pyceul.axisymmetric._field import Plane, field
 from pyceul.stability._kinds import EPSILON
 from pyceul.taylor._formula import Formula
 
+KINK = (
+    "a potential with a kink in the plane z = 0, as from a disc of no thickness, has no vertical "
+    "frequency; soften abs(z) or sqrt(z**2) to sqrt(z**2 + b**2)"
+)
+
 _EVEN, _ODD, _UNKNOWN = 1, -1, 0
 _ODD_FUNCTIONS = (np.negative, np.sin, np.arctan, np.tanh)
 
@@ -71,10 +76,7 @@ def require_smooth(formula: Formula, radii: Floats) -> None:
     """Refuse a potential that has values in the plane, but nowhere derivatives."""
     has_values = np.isfinite(field(formula, radii, 0.0)[0]).any()
     if has_values and np.isnan(Plane.of(formula, radii).energy).all():
-        raise ValueError(
-            "the potential has a kink in the plane z = 0, as a disc of no thickness has, and so "
-            "no vertical frequency; soften sqrt(z**2) to sqrt(z**2 + b**2)"
-        )
+        raise ValueError(f"the potential is not smooth: {KINK}")
 
 
 def _thinned(values: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """The error of a Lyapunov series, from the terms after its last and from their growth."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -64,11 +64,11 @@ def _sizes(terms: Terms, frequency: float) -> Floats:
     """Return the most that each order adds to the period, the advance or a position."""
     displacement = (np.abs(terms.x) + np.abs(terms.z)).sum(axis=1)
     swing = (np.abs(terms.turning[:, 1:]) / np.arange(1, len(terms.turning))).sum(axis=1)
-    drift = np.abs(terms.turning[:, 0])
+    drift = np.abs(terms.period) + np.abs(terms.advance)
     longitude = (2 * np.pi * drift + swing) / frequency
-    sizes: Floats = np.abs(terms.period) + displacement + drift + longitude
+    sizes: Floats = displacement + drift + longitude
     return sizes
 
 
 def _difference(a: Terms, b: Terms) -> Terms:
-    return Terms(a.x - b.x, a.z - b.z, a.period - b.period, a.turning - b.turning)
+    return Terms(*map(np.subtract, astuple(a), astuple(b)))

@@ -32,7 +32,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parser() -> argparse.ArgumentParser:
-    from pyceul.cli import _triangle_chart, _triangle_stability
+    from pyceul.cli import _circular_stability, _triangle_chart, _triangle_stability
 
     parser = _Parser(
         prog="pyceul",
@@ -44,7 +44,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"pyceul {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, purpose, problems in (
-        ("stability", "say whether a motion is stable", [_triangle_stability]),
+        ("stability", "say whether a motion is stable", [_triangle_stability, _circular_stability]),
         ("chart", "chart stability over two parameters", [_triangle_chart]),
     ):
         command = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
