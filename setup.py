@@ -28,7 +28,7 @@ COMPILED_IN_DOUBLE_DOUBLE_ONLY = ["laplace_general.c"]
 
 # Contraction and fast-math would destroy the compensated sums and the double-double arithmetic.
 FLAGS = ["-std=c11", "-O3", "-g0", "-ffp-contract=off", "-fno-fast-math", "-fno-math-errno"]
-FLAGS += ["-fvisibility=hidden"]
+FLAGS += ["-fvisibility=hidden", "-fno-wrapv"]
 WARNINGS = ["-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Wconversion"]
 if os.environ.get("CEULIB_WERROR"):
     WARNINGS.append("-Werror")

@@ -58,6 +58,9 @@ cdef extern from "ceulib.h" nogil:
     ctypedef struct ceu_term:
         pass
 
+    ctypedef struct ceu_wave:
+        pass
+
     ctypedef struct ceu_history:
         pass
 
@@ -67,12 +70,13 @@ cdef extern from "ceulib.h" nogil:
     ctypedef struct ceu_tape:
         int32_t dimension, parameter_count, event_count, constant_count, guard_count, may_be_blind
         int32_t literal_count, instruction_count, term_count, output_count, group_count
-        int32_t history_count, sum_count, part_count
+        int32_t wave_count, history_count, sum_count, part_count
         const double *literals
         const ceu_instruction *instructions
         const ceu_term *terms
         const int32_t *outputs
         const int32_t *group_sizes
+        const ceu_wave *waves
         const ceu_history *histories
         const int32_t *part_counts
         const ceu_part *parts

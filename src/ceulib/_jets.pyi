@@ -70,6 +70,7 @@ class Tape(Jet):
         terms: bytes,
         outputs: bytes,
         group_sizes: bytes,
+        waves: bytes,
         histories: bytes,
         part_counts: bytes,
         parts: bytes,

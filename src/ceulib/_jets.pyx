@@ -31,6 +31,7 @@ from ceulib._c_api cimport (
     ceu_result,
     ceu_tape,
     ceu_term,
+    ceu_wave,
 )
 from ceulib._kernels cimport kernels_for, require, tape_fault
 
@@ -241,6 +242,7 @@ cdef class Tape(Jet):
         bytes terms not None,
         bytes outputs not None,
         bytes group_sizes not None,
+        bytes waves not None,
         bytes histories not None,
         bytes part_counts not None,
         bytes parts not None,
@@ -249,7 +251,7 @@ cdef class Tape(Jet):
             dimension, parameter_count, event_count, constant_count, guard_count, may_be_blind
         )
         tables = (
-            literals, instructions, terms, outputs, group_sizes, histories, part_counts, parts
+            literals, instructions, terms, outputs, group_sizes, waves, histories, part_counts, parts
         )
         require(max(map(len, tables)) < 1 << 30, "malformed tape: a table is too long")
         self.arguments = counts + tables
@@ -260,13 +262,15 @@ cdef class Tape(Jet):
             dimension, parameter_count, event_count, constant_count, guard_count, may_be_blind,
             len(literals) // sizeof(double), len(instructions) // sizeof(ceu_instruction),
             len(terms) // sizeof(ceu_term), len(outputs) // sizeof(int32_t),
-            len(group_sizes) // sizeof(int32_t), len(histories) // sizeof(ceu_history),
+            len(group_sizes) // sizeof(int32_t), len(waves) // sizeof(ceu_wave),
+            len(histories) // sizeof(ceu_history),
             len(part_counts) // sizeof(int32_t), len(parts) // sizeof(ceu_part),
             <const double *><const char *>literals,
             <const ceu_instruction *><const char *>instructions,
             <const ceu_term *><const char *>terms,
             <const int32_t *><const char *>outputs,
             <const int32_t *><const char *>group_sizes,
+            <const ceu_wave *><const char *>waves,
             <const ceu_history *><const char *>histories,
             <const int32_t *><const char *>part_counts,
             <const ceu_part *><const char *>parts,

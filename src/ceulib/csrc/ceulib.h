@@ -108,10 +108,14 @@ typedef struct {
     int32_t weight, left, right;
 } ceu_term;
 
-/* The kinds of history, which series.h explains. In the last two, `left` is the time. */
+/* The kinds of history, which series.h explains. In the last two, `left` is the time.
+ *
+ * Turns are the chains of the sine and the cosine of a component, and come in those pairs. The
+ * first combinations are theirs, in order: each has two parts, the component and then the turn. */
 typedef enum {
     CEU_SQUARE_HISTORY,
     CEU_PRODUCT_HISTORY,
+    CEU_TURN_HISTORY,
     CEU_CHAIN_HISTORY,
     CEU_POWER_HISTORY,
     CEU_TIME_PRODUCT_HISTORY,
@@ -123,6 +127,12 @@ typedef struct {
     int32_t kind, left, right; /* left and right are rows */
     int32_t exponent;          /* a slot */
 } ceu_history;
+
+/* A sine, cosine or exponential of frequency * time + phase, whose series is known in advance. All
+ * four are slots: its first two derivatives by that argument, and -1 or, for an exponential, 1. */
+typedef struct {
+    int32_t slope, curvature, sign, frequency;
+} ceu_wave;
 
 enum { CEU_MOST_PARTS = 6 };
 
@@ -137,10 +147,10 @@ typedef struct {
  * literals, and the result of each instruction. The first `constant_count` instructions depend on
  * neither state nor time. `outputs` lists the slots of the rates, and then of the event functions.
  *
- * Series are held in rows: the state, the time, the parameters, the histories (sorted by kind) and
- * the combinations, of which the last are the event functions. Beyond order 0 each combination is
- * linear in earlier rows, and so is each rate. `part_counts` gives the number of parts of each
- * combination, and then of each rate. A tape without them can only be evaluated.
+ * Series are held in rows: the state, the time, the parameters, the waves, the histories (sorted by
+ * kind) and the combinations, of which the last are the event functions. Beyond order 0 each
+ * combination is linear in earlier rows, and so is each rate. `part_counts` gives the number of
+ * parts of each combination, and then of each rate. A tape without them can only be evaluated.
  *
  * The state is cut into consecutive groups, each held to its own relative accuracy.
  */
@@ -150,12 +160,13 @@ typedef struct {
     int32_t guard_count;
     int32_t may_be_blind; /* it has a function whose series may not see a kink or a switch ahead */
     int32_t literal_count, instruction_count, term_count, output_count, group_count;
-    int32_t history_count, sum_count, part_count;
+    int32_t wave_count, history_count, sum_count, part_count;
     const double *literals;
     const ceu_instruction *instructions;
     const ceu_term *terms;
     const int32_t *outputs;
     const int32_t *group_sizes;
+    const ceu_wave *waves;
     const ceu_history *histories;
     const int32_t *part_counts; /* [sum_count] */
     const ceu_part *parts;

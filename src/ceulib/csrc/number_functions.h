@@ -43,6 +43,13 @@ INLINE num n_atan2(num y, num x, unsigned wanted)
 INLINE num n_sin(num a) { return v_sincos(a).sin; }
 INLINE num n_cos(num a) { return v_sincos(a).cos; }
 
+static inline void n_sincos(num a, num *both)
+{
+    sincos_pair pair = v_sincos(a);
+    both[0] = pair.sin;
+    both[1] = pair.cos;
+}
+
 INLINE num n_exp(num a)
 {
     vbits extreme = ~v_less(v_abs(a), v_all(700));
@@ -59,6 +66,12 @@ INLINE num n_exp(num a)
 #define n_sin dd_sin
 #define n_cos dd_cos
 #define n_exp dd_exp
+
+INLINE void n_sincos(num a, num *both)
+{
+    both[0] = dd_sin(a);
+    both[1] = dd_cos(a);
+}
 
 #endif
 

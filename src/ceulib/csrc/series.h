@@ -56,6 +56,10 @@ INLINE scaled_reciprocal in_unit(scaled_reciprocal by, vec unit)
     return (scaled_reciprocal){by.high * unit, CEU_PARTS == 1 && !HAS_FMA ? by.low : by.low * unit};
 }
 
+/* From this order on, terms are so small that the bias of a rounded reciprocal lies below the error
+ * of truncation, even for an oscillator, whose terms fall most slowly at first. */
+enum { FIRST_ROUGH_DIVISOR = 10 };
+
 INLINE num n_over(num a, int k) { return n_times(a, reciprocal_of(k, v_all(1))); }
 
 /* The sum of a[j] b[k - j] for j from `first` to `last`, in two chains to hide latency. */
@@ -76,25 +80,60 @@ INLINE num convolve(const num *a, const num *b, int k, int first, int last)
  * Each routine below is called for k = 2, 3 and so on in turn. The two terms
  * that hold order k - 1 come last, since the others need not wait for it. */
 
-/* The sum of a[j] b[k - j]. An even k also begins the sum for k + 1, which halves the loads. */
+/* The sums of a[j] b[k - j], for one b or two. An even k also begins the sums for k + 1, in
+ * `begun`, which halves the loads. They run from the middle outwards, oldest coefficients first. */
+INLINE void product_histories(int count, num *found, series *begun, const num *a,
+                              const num *const *b, int k)
+{
+#define EACH_FACTOR for (int n = 0; n < count; n++)
+    EACH_FACTOR found[n] = begun[n][k];
+    if (k % 2 == 0 && k > 2) {
+        const int middle = k / 2;
+        num low = n_pin(a[middle]), high = n_pin(a[middle + 1]), rising[2], now[2][2], next[2][2];
+        EACH_FACTOR
+        {
+            const num falling = n_pin(b[n][middle]);
+            rising[n] = n_pin(b[n][middle + 1]);
+            now[n][0] = now[n][1] = n_mul(low, falling);
+            next[n][0] = n_mul(low, rising[n]);
+            next[n][1] = n_mul(high, falling);
+        }
+        UNROLLED
+        for (int i = 1; i < middle - 1; i++) {
+            const num higher = n_pin(a[middle + i + 1]);
+            EACH_FACTOR
+            {
+                const num falling = n_pin(b[n][middle - i]);
+                now[n][1] = i == 1 ? n_mul(high, falling) : n_fma(high, falling, now[n][1]);
+                next[n][1] = n_fma(higher, falling, next[n][1]);
+            }
+            high = higher;
+            low = n_pin(a[middle - i]);
+            EACH_FACTOR
+            {
+                now[n][0] = n_fma(low, rising[n], now[n][0]);
+                rising[n] = n_pin(b[n][middle + i + 1]);
+                next[n][0] = n_fma(low, rising[n], next[n][0]);
+            }
+        }
+        EACH_FACTOR
+        {
+            found[n] = k > 4 ? n_add(now[n][0], now[n][1]) : now[n][0];
+            if (k < HIGHEST_ORDER) begun[n][k + 1] = n_add(next[n][0], next[n][1]);
+        }
+    }
+    EACH_FACTOR
+    {
+        found[n] = k > 3 ? n_fma(a[1], b[n][k - 1], found[n]) : n_mul(a[1], b[n][k - 1]);
+        if (k > 2) found[n] = n_fma(a[k - 1], b[n][1], found[n]);
+    }
+}
+
 INLINE void product_history(num *restrict history, const num *a, const num *b, int k)
 {
-    num older = history[k];
-    if (k % 2 == 0) {
-        num now[2] = {n_all(0), n_all(0)}, next[2] = {n_all(0), n_all(0)}, right = now[0];
-        UNROLLED
-        for (int j = 2; j < k - 1; j++) {
-            num left = n_pin(a[j]);
-            if (j > 2) next[j % 2] = n_fma(left, right, next[j % 2]);
-            right = n_pin(b[k - j]);
-            now[j % 2] = n_fma(left, right, now[j % 2]);
-        }
-        older = k > 4 ? n_add(now[0], now[1]) : now[0];
-        if (k > 2) next[0] = n_fma(a[2], b[k - 1], n_fma(a[k - 1], b[2], n_add(next[0], next[1])));
-        if (k < HIGHEST_ORDER) history[k + 1] = next[0];
-    }
-    older = n_fma(a[1], b[k - 1], older);
-    history[k] = k > 2 ? n_fma(a[k - 1], b[1], older) : older;
+    num found;
+    product_histories(1, &found, (series *)history, a, &b, k);
+    history[k] = found;
 }
 
 /* Half the sum of a[j] a[k - j]. */
@@ -173,10 +212,24 @@ INLINE void weighted_history(num *history, const num *a, const num *b, num rise,
     history[k] = k > LAST_UNBIASED_ORDER ? older : n_over(older, k);
 }
 
-/* From result' = slope a'. */
-INLINE void chain_history(num *history, const num *a, const num *slope, int k)
+/* From result' = slope a', for one slope or two. `scaled` keeps j a[j], given `below` = k - 1 and
+ * `over` = 1 / k. In a lane where both are 1 instead, this is the history of a product. */
+INLINE void chain_histories(int count, num *found, series *restrict begun, num *restrict scaled,
+                            const num *a, const num *const *slopes, num below,
+                            scaled_reciprocal over, int k)
 {
-    weighted_history(history, a, slope, n_all(1), NULL, k);
+    scaled[k - 1] = k > 2 ? n_mul(a[k - 1], below) : a[1];
+    product_histories(count, found, begun, scaled, slopes, k);
+    const bool rough = CEU_PARTS == 1 && HAS_FMA && k > LAST_UNBIASED_ORDER;
+    EACH_FACTOR found[n] = rough ? n_scale(found[n], over.high) : n_times(found[n], over);
+}
+
+INLINE void chain_history(num *restrict history, num *restrict scaled, const num *a,
+                          const num *slope, num below, scaled_reciprocal over, int k)
+{
+    num found;
+    chain_histories(1, &found, (series *)history, scaled, a, &slope, below, over, k);
+    history[k] = found;
 }
 
 /* The same where a is the time, whose series ends at the first order. */
@@ -184,6 +237,17 @@ INLINE void time_chain_history(num *history, const num *time, const num *slope, 
 {
     num term = n_mul(weight_of(1, time[1], NULL, k), slope[k - 1]);
     history[k] = k > LAST_UNBIASED_ORDER ? term : n_over(term, k);
+}
+
+/* The whole series of f(pace s), where f''' = sign f', from its first two derivatives. */
+INLINE void fill_wave(num *wave, num slope, num curvature, num sign, num pace)
+{
+    const num square = n_mul(pace, pace), ratio = n_mul(square, sign);
+    wave[1] = n_mul(slope, pace);
+    wave[2] = n_mul(n_scale(curvature, v_all(0.5)), square);
+    UNROLLED
+    for (int k = 3; k < TERMS; k++)
+        wave[k] = n_mul(wave[k - 2], n_mul(ratio, n_reciprocal(k * (k - 1))));
 }
 
 /* From a result' = exponent a' result. This is a[0] times the result's history. */

@@ -134,8 +134,7 @@ INLINE step_report advance(const taylor_jet *jet, integration *run)
         v_max(v_abs(lanes->time.high) * ldexp(1, -PRECISION_BITS), v_all(SMALLEST_UNIT));
     vec accurate = accurate_step(jet, slots, lanes->busy);
     vec length = v_min(accurate, lanes->longest * v_abs(per_unit));
-    /* What happens within a step this short counts as a jump. */
-    vec brief = v_max(256 * resolution, 0x1p-30 * v_abs(lanes->time.high - lanes->start));
+
     if (jet->guard_rows)
         length = v_min(v_max(guarded_step(jet, slots), 256 * resolution * v_abs(per_unit)), length);
     vbits cautious = lanes->busy & v_less(lanes->share, v_all(1));
@@ -155,6 +154,8 @@ INLINE step_report advance(const taylor_jet *jet, integration *run)
     dd later = dd_add(lanes->time, dd_scale(n_to_dd(step), unit));
     vbits doubtful = lanes->busy & (v_less(length, accurate) | v_mask(jet->may_be_blind));
     if (jet->values_at_end && v_any(doubtful)) {
+        /* What happens within a step this short counts as a jump. */
+        vec brief = v_max(256 * resolution, 0x1p-30 * v_abs(lanes->time.high - lanes->start));
         num *values = change + jet->dimension;
         jet->values_at_end(jet->system, slots, change, n_from_dd(later), v_lanes(lanes->busy),
                            values);
@@ -172,9 +173,11 @@ INLINE step_report advance(const taylor_jet *jet, integration *run)
         later = dd_add(lanes->time, dd_scale(n_to_dd(step), unit));
     }
     if (run->recording) record_step(jet, &run->record, lanes, slots, moves, step, unit);
+    /* A branch lets the next step start before the checks on this one are through. */
+    if (v_any(~moves))
+        for (int i = 0; i < jet->dimension; i++) change[i] = n_select(moves, change[i], n_all(0));
     for (int i = 0; i < jet->dimension; i++)
-        slots[i][0] =
-            n_accumulate(slots[i][0], n_select(moves, change[i], n_all(0)), &lanes->carry[i]);
+        slots[i][0] = n_accumulate(slots[i][0], change[i], &lanes->carry[i]);
 
     at_end &= moves & ~at_event;
     lanes->time = dd_select(at_end, lanes->end, dd_select(moves, later, lanes->time));

@@ -5,124 +5,32 @@
  */
 #include "variant.h"
 
-/* A component that is the integral of another is found one order ahead. */
-enum { HIGHEST_ORDER = 1 + (CEU_PARTS == 1 ? CEU_HIGHEST_ORDER : CEU_HIGHEST_DOUBLE_DOUBLE_ORDER) };
+/* Event functions take the rates one order further, and an integral is found one more ahead. */
+enum { HIGHEST_ORDER = 2 + (CEU_PARTS == 1 ? CEU_HIGHEST_ORDER : CEU_HIGHEST_DOUBLE_DOUBLE_ORDER) };
 
 #include "stepper.h"
-#include "tape_values.h"
-#if CEU_PARTS == 1
+#include "tape_histories.h"
+
+/* One trajectory cannot fill eight lanes, and narrower vectors run at least as fast. */
+#if LANES > 4
+ceu_result CEU_VARIANT_FOR(avx2, tape_integrate)(const ceu_tape *, const ceu_members *,
+                                                 const ceu_control *);
+#elif CEU_PARTS == 1
+#define CAN_RUN_ALONE
 #include "tape_alone.h"
 #endif
-
-typedef struct {
-    const num *left, *right, *exponent;
-    num *result;
-} history_operands;
-
-/* Parts past `count` have no weight, and read the time. */
-typedef struct {
-    num weights[CEU_MOST_PARTS];
-    const num *rows[CEU_MOST_PARTS];
-    num *result;
-    num *integral; /* of a rate: the row whose own rate is `result`, or a spare one */
-    const ceu_part *parts;
-    int count;
-} combination;
 
 /* A tape with its indices turned into addresses. */
 typedef struct {
     const ceu_tape *tape;
     int last_order;
-    num *values, *trial; /* at the start of a step, and at its end */
-    history_operands *histories, *kind_ends[CEU_HISTORY_KINDS];
-    combination *combinations, *rates, *end;
+    num *values, *trial;          /* at the start of a step, and at its end */
+    linked_history *histories[2]; /* for even orders, and for odd ones */
+    combination_list combinations;
     scaled_reciprocal over[TERMS + 1];
+    rough_factors factors;
     void *alone; /* a lone_tape, if that is to do the expanding */
 } linked_tape;
-
-static void link_histories(linked_tape *linked, series *rows)
-{
-    const ceu_tape *tape = linked->tape;
-    for (int kind = 0; kind < CEU_HISTORY_KINDS; kind++)
-        linked->kind_ends[kind] = linked->histories;
-    for (int i = 0; i < tape->history_count; i++) {
-        ceu_history history = tape->histories[i];
-        linked->histories[i] =
-            (history_operands){rows[history.left], rows[history.right],
-                               linked->values + history.exponent, rows[input_count(tape) + i]};
-        for (int kind = history.kind; kind < CEU_HISTORY_KINDS; kind++)
-            linked->kind_ends[kind] = linked->histories + i + 1;
-    }
-}
-
-/* The component that a rate simply is, or -1. */
-static int rate_as_component(const ceu_tape *tape, const combination *rate)
-{
-    int literal = rate->parts[0].weight - input_count(tape), row = rate->parts[0].row;
-    bool is_one = literal >= 0 && literal < tape->literal_count && tape->literals[literal] == 1;
-    return rate->count == 1 && is_one && row < tape->dimension ? row : -1;
-}
-
-static void link_combinations(linked_tape *linked, series *rows, num *spare)
-{
-    const ceu_tape *tape = linked->tape;
-    const int first_rate = tape->sum_count - tape->dimension;
-    const ceu_part *parts = tape->parts;
-    for (int i = 0; i < tape->sum_count; parts += tape->part_counts[i++]) {
-        combination *sum = &linked->combinations[i];
-        sum->parts = parts;
-        sum->count = tape->part_counts[i];
-        sum->result =
-            rows[i < first_rate ? input_count(tape) + tape->history_count + i : i - first_rate];
-        sum->integral = spare;
-        for (int j = 0; j < CEU_MOST_PARTS; j++)
-            sum->rows[j] = rows[j < sum->count ? parts[j].row : tape->dimension];
-    }
-    /* Where x' = v, the rate of v fills x as well, and x needs no combination of its own. */
-    combination *rates = linked->end = linked->rates = linked->combinations + first_rate;
-    for (int i = 0; i < tape->dimension; i++) {
-        int source = rate_as_component(tape, &rates[i]);
-        if (source < 0 || rates[source].integral != spare ||
-            rate_as_component(tape, &rates[source]) >= 0)
-            continue;
-        rates[source].integral = rates[i].result;
-        rates[i].result = NULL;
-    }
-    for (int i = 0; i < tape->dimension; i++)
-        if (rates[i].result) *linked->end++ = rates[i];
-}
-
-INLINE void fill_histories(const linked_tape *linked, int k)
-{
-    const history_operands *of = linked->histories;
-#define EACH_OF_KIND(kind)                                                                         \
-    for (const history_operands *end = linked->kind_ends[kind]; of < end; of++)
-    EACH_OF_KIND (CEU_SQUARE_HISTORY) square_history(of->result, of->left, k);
-    EACH_OF_KIND (CEU_PRODUCT_HISTORY) product_history(of->result, of->left, of->right, k);
-    if (of == linked->kind_ends[CEU_HISTORY_KINDS - 1]) return;
-    EACH_OF_KIND (CEU_CHAIN_HISTORY) chain_history(of->result, of->left, of->right, k);
-    EACH_OF_KIND (CEU_POWER_HISTORY)
-        power_history(of->result, of->left, of->right, *of->exponent, k);
-    EACH_OF_KIND (CEU_TIME_PRODUCT_HISTORY) of->result[k] = n_mul(of->left[1], of->right[k - 1]);
-    EACH_OF_KIND (CEU_TIME_CHAIN_HISTORY) time_chain_history(of->result, of->left, of->right, k);
-#undef EACH_OF_KIND
-}
-
-INLINE void fill_histories_of_order(const linked_tape *linked, int order)
-{
-#define FILL(k) fill_histories(linked, k)
-    FOR_THIS_ORDER(order, FILL);
-#undef FILL
-}
-
-INLINE num combine(const combination *sum, size_t k)
-{
-    num total = n_fma(sum->weights[1], sum->rows[1][k], n_mul(sum->weights[0], sum->rows[0][k]));
-    if (sum->count <= 2) return total;
-    total = n_fma(sum->weights[3], sum->rows[3][k], n_fma(sum->weights[2], sum->rows[2][k], total));
-    if (sum->count <= 4) return total;
-    return n_fma(sum->weights[5], sum->rows[5][k], n_fma(sum->weights[4], sum->rows[4][k], total));
-}
 
 /* Fill the values, and the first coefficients. `alone` spreads the first lane over all. */
 INLINE void start_series(const linked_tape *linked, series *rows, step_start at, bool alone)
@@ -139,49 +47,53 @@ INLINE void start_series(const linked_tape *linked, series *rows, step_start at,
 
     for (int i = 0; i < dimension; i++) rows[i][1] = n_scale(values[tape->outputs[i]], at.unit);
     for (int i = 0; i < tape->event_count; i++)
-        linked->rates[i - tape->event_count].result[0] = values[tape->outputs[dimension + i]];
-}
-
-INLINE void start_combinations(const linked_tape *linked, vec unit)
-{
-    const num *values = linked->values;
-    for (combination *sum = linked->combinations; sum < linked->end; sum++) {
-        for (int j = 0; j < sum->count; j++) sum->weights[j] = values[sum->parts[j].weight];
-        if (sum >= linked->rates) sum->integral[2] = n_scale(sum->result[1], 0.5 * unit);
+        linked->combinations.rates[i - tape->event_count].result[0] =
+            values[tape->outputs[dimension + i]];
+    for (int i = 0; i < tape->wave_count; i++) {
+        const ceu_wave wave = tape->waves[i];
+        fill_wave(rows[input_count(tape) + i], values[wave.slope], values[wave.curvature],
+                  values[wave.sign], n_scale(values[wave.frequency], at.unit));
     }
 }
 
 static void expand_tape(const void *system, series *rows, step_start at)
 {
     const linked_tape *linked = system;
+    const combination_list list = linked->combinations;
     start_series(linked, rows, at, false);
-    start_combinations(linked, at.unit);
-    const combination *first = linked->combinations, *rates = linked->rates, *end = linked->end;
+    start_combinations(list, linked->values, at.unit);
     const size_t last = (size_t)linked->last_order;
-    scaled_reciprocal by = in_unit(linked->over[2], at.unit);
-    for (size_t k = 1; k <= last; k++) {
-        fill_histories_of_order(linked, (int)k);
-        const combination *sum = first;
-        for (; sum < rates; sum++) sum->result[k] = combine(sum, k);
-        if (k == HIGHEST_ORDER - 1) break;
-        const scaled_reciprocal again = in_unit(linked->over[k + 2], at.unit);
-        for (; sum < end; sum++) {
-            num next = n_times(combine(sum, k), by), integral = n_times(next, again);
-            num *result = sum->result, *second = sum->integral;
-            result[k + 1] = next;
-            second[k + 2] = integral;
-        }
-        by = again;
+    const size_t odd_is_idle = linked->histories[1]->kind == CEU_HISTORY_KINDS;
+    const combination *sum = list.first;
+    for (size_t order = 1;; sum = list.past_turns) {
+        fill_sums(sum, list.rates, order);
+        if (CEU_PARTS == 2 || order + 1 < FIRST_ROUGH_DIVISOR)
+            fill_rates(list, order, at.unit, linked->over, &linked->factors, false);
+        else
+            fill_rates(list, order, at.unit, linked->over, &linked->factors, true);
+        if (order++ == last) return;
+#define FILL(k) fill_histories(linked->histories[(k) % 2], list.first, linked->over, k)
+        if (!(order & odd_is_idle)) FOR_THIS_ORDER((int)order, FILL);
     }
 }
 
-#if CEU_PARTS == 1
+#ifdef CAN_RUN_ALONE
 static void expand_lone_tape(const void *system, series *rows, step_start at)
 {
     const linked_tape *linked = system;
     at.unit = v_all(at.unit[0]);
     start_series(linked, rows, at, true);
-    expand_alone(linked->alone, linked->values, rows, at.unit);
+    expand_alone(linked->alone, rows, at.unit);
+}
+
+/* Return NULL for lack of memory. */
+static lone_tape *link_member_alone(const linked_tape *linked, const double *parameters)
+{
+    const ceu_tape *tape = linked->tape;
+    for (int i = 0; i < tape->parameter_count; i++)
+        linked->values[tape->dimension + 1 + i] = v_all(parameters[i]);
+    fill_values(tape, 0, linked->values, ALL_LANES);
+    return link_alone(tape, linked->values, linked->over, linked->last_order);
 }
 #endif
 
@@ -200,21 +112,35 @@ static void tape_values_at_end(const void *system, series *rows, const num *chan
 ceu_result CEU_VARIANT(tape_integrate)(const ceu_tape *tape, const ceu_members *members,
                                        const ceu_control *control)
 {
-    int row_count = input_count(tape) + tape->history_count + tape->sum_count - tape->dimension;
-    series *rows = allocate_zeroed((size_t)(row_count + 1) * sizeof(series));
+    const bool alone = control->alone && members->count == 1;
+#if LANES > 4
+    if (alone) return CEU_VARIANT_FOR(avx2, tape_integrate)(tape, members, control);
+#endif
+    const int row_count = first_sum(tape) + tape->sum_count - tape->dimension;
+    const size_t list_length = (size_t)tape->history_count + 1;
+    /* After the tape's rows come a spare one for each history, and one for the rates. */
+    series *rows = allocate_zeroed(((size_t)row_count + list_length) * sizeof(series));
+    linked_history *lists = allocate_zeroed(2 * list_length * sizeof(linked_history));
+    combination *sums = allocate_zeroed((size_t)tape->sum_count * sizeof(combination));
     linked_tape linked = {
         .tape = tape,
         .last_order = control->order - !tape->event_count,
         .values = allocate_values(tape),
         .trial = allocate_values(tape),
-        .histories = allocate_zeroed((size_t)tape->history_count * sizeof(history_operands)),
-        .combinations = allocate_zeroed((size_t)tape->sum_count * sizeof(combination)),
+
     };
+    const bool has_memory = rows && lists && linked.values && linked.trial && sums;
+    for (int k = 1; k <= TERMS; k++) {
+        linked.over[k] = reciprocal_of(k, v_all(1));
+    }
+    fill_rough_factors(&linked.factors);
     void (*expand)(const void *, series *, step_start) = expand_tape;
-#if CEU_PARTS == 1
-    if (control->alone && members->count == 1 && suits_alone(tape))
-        linked.alone = link_alone(tape, linked.last_order);
+#ifdef CAN_RUN_ALONE
+    if (has_memory && alone && suits_alone(tape))
+        linked.alone = link_member_alone(&linked, members->parameters);
     if (linked.alone) expand = expand_lone_tape;
+#else
+    (void)alone;
 #endif
     const taylor_jet jet = {
         .dimension = tape->dimension,
@@ -236,14 +162,16 @@ ceu_result CEU_VARIANT(tape_integrate)(const ceu_tape *tape, const ceu_members *
         .system = &linked,
     };
     ceu_result result = CEU_NO_MEMORY;
-    if (rows && linked.values && linked.trial && linked.histories && linked.combinations) {
-        link_histories(&linked, rows);
-        link_combinations(&linked, rows, rows[row_count]);
-        for (int k = 1; k <= TERMS; k++) linked.over[k] = reciprocal_of(k, v_all(1));
+    if (has_memory) {
+        for (size_t odd = 0; odd < 2; odd++) {
+            linked.histories[odd] = lists + odd * list_length;
+            link_histories(tape, rows, rows + row_count, linked.values, odd, linked.histories[odd]);
+        }
+        linked.combinations =
+            link_combinations(tape, rows, rows[row_count + tape->history_count], sums);
         result = integrate(&jet, rows, members, control);
     }
-    void *allocated[] = {
-        rows, linked.values, linked.trial, linked.histories, linked.combinations, linked.alone};
+    void *allocated[] = {rows, linked.values, linked.trial, lists, sums, linked.alone};
     for (size_t i = 0; i < sizeof allocated / sizeof *allocated; i++) free(allocated[i]);
     return result;
 }

@@ -1,200 +1,271 @@
 /* The series of a small tape for a single trajectory, with the lanes running over its operations.
  *
- * All the histories of an order are independent, so they share vectors. The combinations are
- * multiplied out once a step into one matrix, which takes the state and the histories of an order
- * to the rates, the event functions and the operands of the next histories.
+ * All the histories of an order are independent, so they share vectors. One matrix takes the state
+ * and the histories of an order to the rates, the event functions and the histories' operands.
  */
 #ifndef CEU_TAPE_ALONE_H
 #define CEU_TAPE_ALONE_H
 
-#include "tape_values.h"
+#include "tape_matrix.h"
 
-/* As many vectors of outputs as leave their sums in registers. */
-enum { MOST_OUTPUTS = 12, MOST_PACKS = 5 };
+enum { MOST_PACKS = 5, SMALL_WIDTH = 3 };
 
-/* One vector of histories. */
+/* One vector of histories: of chains and products, or else `weighted`, where one is a power's. */
 typedef struct {
-    series history;
+    series history, scaled, below;
+    scaled_reciprocal over[TERMS];
     vec rise, fall;
     bool weighted;
 } pack;
 
-/* The outputs are the rates and the event functions, and then the left and right of each pack. */
-typedef struct {
+typedef struct lone_tape {
     series outputs[MOST_OUTPUTS];
     vec state[MOST_OUTPUTS], histories[MOST_PACKS]; /* of one order */
     pack packs[MOST_PACKS];
-    scaled_reciprocal over[TERMS + 1];
+    tape_matrix matrix;
     const ceu_tape *tape;
-    int last_order, row_count, rate_vectors, pack_count, width;
-    vec *seeds, *columns; /* [row_count + dimension][width]: what a row adds to each output */
+    const scaled_reciprocal *over;
+    size_t last_order, pack_count;
+    size_t (*expand)(struct lone_tape *, series *, vec unit);
+    vec memory[];
 } lone_tape;
 
-INLINE int vectors_for(int count) { return (count + LANES - 1) / LANES; }
+INLINE bool is_small(const ceu_tape *tape)
+{
+    return tape->output_count <= LANES && vectors_for(tape->history_count) == 1;
+}
 
 /* Return whether the matrix would be small, and quicker than the combinations. */
 static bool suits_alone(const ceu_tape *tape)
 {
-    int packs = vectors_for(tape->history_count),
-        width = vectors_for(tape->output_count) + 2 * packs;
+    int packs = vectors_for(tape->history_count), width = matrix_width(tape);
     if (packs > MOST_PACKS || width > MOST_OUTPUTS) return false;
-    /* Instructions in an order, roughly; those of the matrix wait more, and count for 8/5. */
-    int dense = ((tape->dimension + tape->history_count) * (width + 3) + 36 * packs + 20) * 8 / 5;
+    /* Instructions in an order, roughly; those of the matrix wait more, and count for 7/5. */
+    int dense = ((tape->dimension + tape->wave_count + tape->history_count) * (width + 3) +
+                 36 * packs + 20) *
+                7 / 5;
     int sparse = 3 * tape->part_count + 10 * tape->sum_count + 28 * tape->history_count;
-    return dense < sparse;
+    return dense < sparse || is_small(tape);
 }
 
-INLINE void seed(const lone_tape *lone, int row, int vector, int lane)
+static void link_pack_lane(pack *own, int lane, int kind, double exponent,
+                           const scaled_reciprocal *over)
 {
-    lone->seeds[row * lone->width + vector][lane] = 1;
-}
+    const bool chain = kind == CEU_TURN_HISTORY || kind == CEU_CHAIN_HISTORY ||
+                       kind == CEU_TIME_CHAIN_HISTORY,
+               power = kind == CEU_POWER_HISTORY;
 
-static lone_tape *link_alone(const ceu_tape *tape, int last_order)
-{
-    int rows = input_count(tape) + tape->history_count + tape->sum_count,
-        rate_vectors = vectors_for(tape->output_count);
-    int packs = vectors_for(tape->history_count), width = rate_vectors + 2 * packs;
-    lone_tape *lone = allocate_zeroed(sizeof *lone + 2 * (size_t)(rows * width) * sizeof(vec));
-    if (!lone) return NULL;
-    lone->tape = tape;
-    lone->last_order = last_order;
-    lone->row_count = rows - tape->dimension;
-    lone->rate_vectors = rate_vectors;
-    lone->pack_count = packs;
-    lone->width = width;
-    lone->seeds = (vec *)(lone + 1);
-    lone->columns = lone->seeds + rows * width;
-    for (int k = 1; k <= TERMS; k++) lone->over[k] = reciprocal_of(k, v_all(1));
-    for (int i = 0; i < tape->output_count; i++)
-        seed(lone, lone->row_count + (i < tape->dimension ? i : i - tape->output_count), i / LANES,
-             i % LANES);
-    for (int i = 0; i < tape->history_count; i++) {
-        ceu_history history = tape->histories[i];
-        pack *own = &lone->packs[i / LANES];
-        bool chain = history.kind == CEU_CHAIN_HISTORY || history.kind == CEU_TIME_CHAIN_HISTORY;
-        own->weighted |= chain || history.kind == CEU_POWER_HISTORY;
-        own->rise[i % LANES] = chain;
-        own->fall[i % LANES] = chain ? 0 : history.kind == CEU_POWER_HISTORY ? 1 : -1;
-        seed(lone, history.left, rate_vectors + 2 * (i / LANES), i % LANES);
-        seed(lone, history.right, rate_vectors + 2 * (i / LANES) + 1, i % LANES);
+    own->weighted |= power;
+    own->rise[lane] = power ? exponent + 1 : chain;
+    own->fall[lane] = power ? 1 : chain ? 0 : -1;
+    for (int k = 1; k < TERMS; k++) {
+        const scaled_reciprocal by = over[chain ? k : 1];
+        own->below[k][lane] = chain ? k - 1 : 1;
+        own->over[k].high[lane] = by.high[0];
+        own->over[k].low[lane] = by.low[0];
     }
-    return lone;
-}
-
-#define EACH_OUTPUT(v)                                                                             \
-    _Pragma("GCC unroll 12")                                                                       \
-    for (size_t v = 0; v < width; v++)
-
-/* Do `action(width)` with the width as a constant. */
-#define ONE_WIDTH(width, action)                                                                   \
-    case width: action(width); break;
-#define FOUR_WIDTHS(width, action)                                                                 \
-    ONE_WIDTH(width, action)                                                                       \
-    ONE_WIDTH(width + 1, action)                                                                   \
-    ONE_WIDTH(width + 2, action)                                                                   \
-    ONE_WIDTH(width + 3, action)
-#define FOR_THIS_WIDTH(width, action)                                                              \
-    switch (width) {                                                                               \
-        FOUR_WIDTHS(1, action)                                                                     \
-        FOUR_WIDTHS(5, action)                                                                     \
-        FOUR_WIDTHS(9, action)                                                                     \
-    default: __builtin_unreachable();                                                              \
-    }
-
-/* Hand each combination's column down to its parts, last to first. */
-INLINE void multiply_out(lone_tape *lone, const vec *values, size_t width)
-{
-    const ceu_tape *tape = lone->tape;
-    vec *columns = lone->columns, *histories = columns + (size_t)input_count(tape) * width;
-    const vec *own = columns + (size_t)(lone->row_count + tape->dimension) * width;
-    memcpy(columns, lone->seeds, (size_t)(own - columns) * sizeof(vec));
-    const ceu_part *part = tape->parts + tape->part_count;
-    for (const int32_t *count = tape->part_counts + tape->sum_count; count-- > tape->part_counts;) {
-        own -= width;
-        for (const ceu_part *first = part - *count; part > first;) {
-            part--;
-            vec *target = columns + (size_t)part->row * width, weight = values[part->weight];
-            EACH_OUTPUT (v) target[v] = v_fma(weight, own[v], target[v]);
-        }
-    }
-    /* A pack takes the whole of a square's sum, and the tape expects half. */
-    for (int i = 0; i < tape->history_count && tape->histories[i].kind == CEU_SQUARE_HISTORY;
-         i++, histories += width)
-        EACH_OUTPUT (v) histories[v] *= 0.5;
 }
 
 INLINE void fill_packs(lone_tape *lone, int k)
 {
-    series *operands = lone->outputs + lone->rate_vectors;
+    series *operands = lone->outputs + lone->matrix.rate_vectors;
     vec *result = lone->histories;
     for (pack *own = lone->packs, *end = own + lone->pack_count; own < end; own++, operands += 2) {
         if (own->weighted)
             weighted_history(own->history, operands[0], operands[1], own->rise, &own->fall, k);
         else
-            product_history(own->history, operands[0], operands[1], k);
+            chain_history(own->history, own->scaled, operands[0], operands[1], own->below[k],
+                          own->over[k], k);
         *result++ = own->history[k];
     }
 }
 
 typedef double lane_value __attribute__((may_alias));
 
-/* Fill order k of the state's rows and of the outputs, and find the next order of the state. Where
- * registers allow, the histories have sums of their own, and so do not wait for the state's. */
+/* Add two columns to the first `count` sums, or with `fresh` begin the sums. */
+INLINE void add_pair(vec *sums, vec first, vec second, const vec *columns, bool fresh, size_t count,
+                     size_t stride)
+{
+    const size_t width = count;
+    EACH_OUTPUT (v) {
+        vec sum = fresh ? first * columns[v] : v_fma(first, columns[v], sums[v]);
+        sums[v] = v_fma(second, columns[stride + v], sum);
+    }
+}
+
+INLINE void add_known_rows(const tape_matrix *matrix, vec *sums, series *waves, size_t wave_count,
+                           size_t k, vec unit, size_t width)
+{
+    if (k == 1)
+        EACH_OUTPUT (v) sums[v] = v_fma(unit, matrix->time[v], sums[v]);
+    if (!wave_count) return;
+    EACH_OUTPUT (v) sums[v] = v_fma(waves[0][k], matrix->waves[v], sums[v]);
+    _Pragma("GCC unroll 1")
+    for (size_t i = 1; __builtin_expect(i < wave_count, 0); i++)
+        EACH_OUTPUT (v) sums[v] = v_fma(waves[i][k], matrix->waves[i * width + v], sums[v]);
+}
+
+/* Fill order k of the state's rows and of the outputs, and find the next order of the state. An odd
+ * state spills into the row of the time, which nothing here reads. Where registers allow, the
+ * histories have sums of their own, and so do not wait for the state's. */
 INLINE void apply_matrix(lone_tape *lone, series *rows, size_t k, vec unit, size_t width)
 {
+    const ceu_tape *tape = lone->tape;
     const bool apart = width <= MOST_OUTPUTS / 2;
-    const vec *column = lone->columns;
+    series *waves = rows + input_count(tape);
+    const vec *column = lone->matrix.columns;
     vec sums[MOST_OUTPUTS], others[MOST_OUTPUTS / 2];
-    const lane_value *input = (const lane_value *)lone->state, *end = input + lone->tape->dimension;
-    vec value = (*rows)[k] = v_all(*input);
-    EACH_OUTPUT (v) sums[v] = value * column[v];
-    while (column += width, ++input < end) {
-        value = (*++rows)[k] = v_all(*input);
-        EACH_OUTPUT (v) sums[v] = v_fma(value, column[v], sums[v]);
-    }
-    if (k == 1) {
-        EACH_OUTPUT (v) sums[v] = v_fma(unit, column[v], sums[v]);
-    } else if (lone->pack_count) {
-        column += (size_t)(1 + lone->tape->parameter_count) * width;
+    const lane_value *input = (const lane_value *)lone->state, *end = input + tape->dimension;
+#define ADD_STATE(fresh)                                                                           \
+    add_pair(sums, rows[0][k] = v_all(input[0]), rows[1][k] = v_all(input[1]), column, fresh,      \
+             width, width)
+    ADD_STATE(true);
+    while (column += 2 * width, rows += 2, (input += 2) < end) ADD_STATE(false);
+    add_known_rows(&lone->matrix, sums, waves, (size_t)tape->wave_count, k, unit, width);
+    if (k > 1 && lone->pack_count) {
+        column = lone->matrix.histories;
         input = (const lane_value *)lone->histories;
-        end = input + lone->tape->history_count;
+        end = input + tape->history_count;
         vec *to = apart ? others : sums;
-        EACH_OUTPUT (v)
-            to[v] = apart ? v_all(*input) * column[v] : v_fma(v_all(*input), column[v], to[v]);
-        while (column += width, ++input < end)
-            EACH_OUTPUT (v) to[v] = v_fma(v_all(*input), column[v], to[v]);
+        add_pair(to, v_all(input[0]), v_all(input[1]), column, apart, width, width);
+        while (column += 2 * width, (input += 2) < end)
+            add_pair(to, v_all(input[0]), v_all(input[1]), column, false, width, width);
         if (apart)
             EACH_OUTPUT (v) sums[v] += others[v];
     }
     const scaled_reciprocal by = in_unit(lone->over[k + 1], unit);
+    const size_t rate_vectors = lone->matrix.rate_vectors;
+    EACH_OUTPUT (v) lone->outputs[v][k] = sums[v];
     EACH_OUTPUT (v) {
-        if (v == 0 || v < (size_t)lone->rate_vectors) lone->state[v] = n_times(sums[v], by);
-        lone->outputs[v][k] = sums[v];
+        if (v && v == rate_vectors) break;
+        lone->state[v] = n_times(sums[v], by);
     }
 }
 
-/* `values` and `unit` must be the same in every lane. So will the series be. */
-static void expand_alone(lone_tape *restrict lone, const vec *values, series *restrict rows,
-                         vec unit)
+/* Begin `count` sums with the columns of a vector's first two lanes, or with `all` of every lane.
+ */
+INLINE void sum_lanes(vec *sums, const vec *lanes, bool all, const vec *columns, size_t width)
+{
+    vec more[SMALL_WIDTH];
+    add_pair(sums, lanes[0], lanes[1], columns, true, width, SMALL_WIDTH);
+    if (LANES == 2 || !all) return;
+    add_pair(more, lanes[LANES - 2], lanes[LANES - 1], columns + 2 * SMALL_WIDTH, true, width,
+             SMALL_WIDTH);
+    EACH_OUTPUT (v) sums[v] += more[v];
+}
+
+/* The same for one vector of rates and one of chains and products: all the orders in a line, with
+ * nothing to dispatch. Returns the last order filled, which may be one more than is needed. */
+INLINE size_t expand_small(lone_tape *restrict lone, series *restrict rows, vec unit,
+                           bool quadratic)
 {
     const ceu_tape *tape = lone->tape;
-    const size_t last = (size_t)lone->last_order, dimension = (size_t)tape->dimension;
-#define MULTIPLY_OUT(width) multiply_out(lone, values, width)
-    FOR_THIS_WIDTH(lone->width, MULTIPLY_OUT);
-    for (int i = 0; i < tape->history_count; i++)
-        if (tape->histories[i].kind == CEU_POWER_HISTORY)
-            lone->packs[i / LANES].rise[i % LANES] = values[tape->histories[i].exponent][0] + 1;
-    for (size_t i = 0; i < dimension; i++) ((lane_value *)lone->state)[i] = rows[i][1][0];
+    const size_t width = SMALL_WIDTH, last = lone->last_order,
+                 wave_count = quadratic ? 0 : (size_t)tape->wave_count;
+    const size_t history_width = quadratic ? 1 : width;
+    const bool all_state = tape->dimension > 2, all_histories = tape->history_count > 2;
+    const tape_matrix matrix = lone->matrix;
+    series *waves = rows + input_count(tape), *outputs = lone->outputs;
+    pack *own = lone->packs;
+    vec state = lone->state[0];
+    UNROLLED
+    for (size_t k = 1; k <= CEU_HIGHEST_ORDER; k++) {
+        vec sums[SMALL_WIDTH], others[SMALL_WIDTH], lanes[LANES];
+        if (k > 1 && quadratic)
+            product_history(own->history, outputs[1], outputs[2], (int)k);
+        else if (k > 1)
+            chain_history(own->history, own->scaled, outputs[1], outputs[2], own->below[k],
+                          own->over[k], (int)k);
+        EACH_LANE (i)
+            if (i < 2 || all_state) rows[i][k] = lanes[i] = v_all(state[i]);
+        sum_lanes(sums, lanes, all_state, matrix.columns, width);
+        add_known_rows(&matrix, sums, waves, wave_count, k, unit, width);
+        if (k > 1) {
+            EACH_LANE (i) lanes[i] = v_all(own->history[k][i]);
+            sum_lanes(others, lanes, all_histories, matrix.histories, history_width);
+            for (size_t v = 0; v < history_width; v++) sums[v] += others[v];
+        }
+        EACH_OUTPUT (v) outputs[v][k] = sums[v];
+        state = k + 1 < FIRST_ROUGH_DIVISOR ? n_times(sums[0], in_unit(lone->over[k + 1], unit))
+                                            : sums[0] * (unit * (1.0 / (double)(k + 1)));
+        if (k == CEU_HIGHEST_ORDER || (k % 2 && k + 1 >= CEU_LOWEST_ORDER && k >= last)) {
+            lone->state[0] = state;
+            return k;
+        }
+    }
+    __builtin_unreachable();
+}
 
-    for (size_t order = 1; order <= last; order++) {
+/* Its histories are products of linear terms, and it has no waves. */
+static size_t expand_quadratic(lone_tape *restrict lone, series *restrict rows, vec unit)
+{
+    return expand_small(lone, rows, unit, true);
+}
+
+static size_t expand_one_pack(lone_tape *restrict lone, series *restrict rows, vec unit)
+{
+    return expand_small(lone, rows, unit, false);
+}
+
+static size_t expand_packs(lone_tape *restrict lone, series *restrict rows, vec unit)
+{
+    for (size_t order = 1; order <= lone->last_order; order++) {
 #define FILL_PACKS(k) fill_packs(lone, k)
         FOR_THIS_ORDER(order, FILL_PACKS);
 #define APPLY_MATRIX(width) apply_matrix(lone, rows, order, unit, width)
-        FOR_THIS_WIDTH(lone->width, APPLY_MATRIX);
+        FOR_THIS_WIDTH(lone->matrix.width, APPLY_MATRIX);
     }
-    for (size_t i = 0; i < dimension; i++)
-        rows[i][last + 1] = v_all(((lane_value *)lone->state)[i]);
-    series *event = rows + lone->row_count - tape->event_count;
+    return lone->last_order;
+}
+
+static bool is_quadratic(const ceu_tape *tape)
+{
+    bool quadratic = !tape->wave_count;
+    for (int i = 0; i < tape->history_count; i++) {
+        const ceu_history history = tape->histories[i];
+        quadratic &= history.kind <= CEU_PRODUCT_HISTORY && history.left < first_history(tape) &&
+                     history.right < first_history(tape);
+    }
+    return quadratic;
+}
+
+/* `values` must hold the constants already. Returns NULL for lack of memory. */
+static lone_tape *link_alone(const ceu_tape *tape, const vec *values, const scaled_reciprocal *over,
+                             int last_order)
+{
+    lone_tape *lone = allocate_zeroed(sizeof *lone + matrix_bytes(tape));
+    if (!lone) return NULL;
+    lone->tape = tape;
+    lone->over = over;
+    lone->last_order = (size_t)last_order;
+    lone->pack_count = (size_t)vectors_for(tape->history_count);
+    lone->matrix = link_matrix(tape, values, lone->memory);
+    /* Lanes past the last history are squares of nothing. */
+    for (int i = 0; i < (int)lone->pack_count * LANES; i++) {
+        const ceu_history history = i < tape->history_count ? tape->histories[i] : (ceu_history){0};
+        link_pack_lane(&lone->packs[i / LANES], i % LANES, history.kind,
+                       values[history.exponent][0], over);
+    }
+    lone->expand = !is_small(tape) || lone->packs[0].weighted ? expand_packs
+                   : is_quadratic(tape)                       ? expand_quadratic
+                                                              : expand_one_pack;
+    return lone;
+}
+
+/* The values and `unit` must be the same in every lane. So will the series be. */
+static void expand_alone(lone_tape *restrict lone, series *restrict rows, vec unit)
+{
+    const ceu_tape *tape = lone->tape;
+    const size_t dimension = (size_t)tape->dimension;
+#define MULTIPLY_OUT(width) multiply_out(&lone->matrix, width)
+    FOR_THIS_WIDTH(lone->matrix.width, MULTIPLY_OUT);
+    lane_value *state = (lane_value *)lone->state;
+    for (size_t i = 0; i < dimension; i++) state[i] = rows[i][1][0];
+    if (dimension % 2) state[dimension] = 0;
+
+    const size_t last = lone->expand(lone, rows, unit);
+    for (size_t i = 0; i < dimension; i++) rows[i][last + 1] = v_all(state[i]);
+    series *event = rows + first_sum(tape) + tape->sum_count - tape->output_count;
     for (size_t i = dimension; i < (size_t)tape->output_count; i++, event++)
         for (size_t k = 1; k <= last; k++)
             (*event)[k] = v_all(lone->outputs[i / LANES][k][i % LANES]);

@@ -37,15 +37,29 @@ static const char *instruction_fault(const ceu_tape *tape, int32_t index)
     return NULL;
 }
 
+static bool turns_are_paired(const ceu_tape *tape)
+{
+    int32_t turns = 0;
+    for (int32_t i = 0; i < tape->history_count; i++)
+        turns += tape->histories[i].kind == CEU_TURN_HISTORY;
+    return turns % 2 == 0 && turns <= tape->sum_count - tape->output_count;
+}
+
 static const char *series_fault(const ceu_tape *tape)
 {
     if (tape->output_count != tape->dimension + tape->event_count ||
         tape->sum_count < tape->output_count)
         return "a rate or an event function has no series";
     const int32_t slot_count = first_result(tape) + tape->instruction_count;
-    const int32_t first_history = tape->dimension + 1 + tape->parameter_count;
+    const int32_t first_history = tape->dimension + 1 + tape->parameter_count + tape->wave_count;
     const int32_t first_sum = first_history + tape->history_count;
     const int32_t row_count = first_sum + tape->sum_count - tape->dimension;
+    for (int32_t i = 0; i < tape->wave_count; i++) {
+        const ceu_wave wave = tape->waves[i];
+        if (!within(wave.slope, 0, slot_count) || !within(wave.curvature, 0, slot_count) ||
+            !within(wave.sign, 0, slot_count) || !within(wave.frequency, 0, slot_count))
+            return "a wave reads what is not there";
+    }
     for (int32_t i = 0; i < tape->history_count; i++) {
         const ceu_history history = tape->histories[i];
         if (!within(history.kind, i ? tape->histories[i - 1].kind : 0, CEU_HISTORY_KINDS))
@@ -56,6 +70,7 @@ static const char *series_fault(const ceu_tape *tape)
             !within(history.exponent, 0, slot_count))
             return "a history reads what is not there";
     }
+    if (!turns_are_paired(tape)) return "a turn lacks its partner or its combination";
     int32_t next = 0;
     for (int32_t i = 0; i < tape->sum_count; i++) {
         if (!within(tape->part_counts[i], 1, tape->part_count - next + 1) ||
@@ -75,7 +90,7 @@ const char *ceu_tape_fault(const ceu_tape *tape)
     const int32_t counts[] = {tape->dimension,     tape->parameter_count,   tape->event_count,
                               tape->literal_count, tape->instruction_count, tape->term_count,
                               tape->output_count,  tape->history_count,     tape->sum_count,
-                              tape->part_count};
+                              tape->part_count,    tape->wave_count};
     for (size_t i = 0; i < sizeof counts / sizeof *counts; i++)
         if (!within(counts[i], 0, MAX_COUNT)) return "a count is negative or too large";
     if (!within(tape->guard_count, 0, tape->event_count + 1) ||

@@ -32,7 +32,14 @@ _Static_assert(CEU_HIGHEST_ORDER == 26, "each order needs a case");
 #endif
 
 INLINE int input_count(const ceu_tape *tape) { return tape->dimension + 1 + tape->parameter_count; }
+INLINE int first_history(const ceu_tape *tape) { return input_count(tape) + tape->wave_count; }
+INLINE int first_sum(const ceu_tape *tape) { return first_history(tape) + tape->history_count; }
 INLINE int first_result(const ceu_tape *tape) { return input_count(tape) + tape->literal_count; }
+
+INLINE bool is_constant(const ceu_tape *tape, int slot)
+{
+    return tape->dimension < slot && slot < first_result(tape) + tape->constant_count;
+}
 
 static num *allocate_values(const ceu_tape *tape)
 {
@@ -92,6 +99,9 @@ static void fill_values(const ceu_tape *tape, int first, num *values, unsigned w
             *result = half_power(values[step->first], n_rounded(values[step->second])[0]);
         else if (step->operation == CEU_SQRT)
             *result = n_sqrt(values[step->first]);
+        else if (step->operation == CEU_SIN && step + 1 < end && step[1].operation == CEU_COS &&
+                 step[1].first == step->first)
+            n_sincos(values[step++->first], result++);
         else
             *result = function_value(*step, values, wanted);
     }

@@ -7,7 +7,8 @@
 
 #define CEU_PASTE(name, isa, parts) ceu_##name##_##isa##_##parts
 #define CEU_EXPAND(name, isa, parts) CEU_PASTE(name, isa, parts)
-#define CEU_VARIANT(name) CEU_EXPAND(name, CEU_ISA, CEU_PARTS)
+#define CEU_VARIANT_FOR(isa, name) CEU_EXPAND(name, isa, CEU_PARTS)
+#define CEU_VARIANT(name) CEU_VARIANT_FOR(CEU_ISA, name)
 
 ceu_result CEU_VARIANT(tape_integrate)(const ceu_tape *, const ceu_members *, const ceu_control *);
 ceu_result CEU_VARIANT(tape_evaluate)(const ceu_tape *, size_t, const double *, double *);

@@ -144,15 +144,15 @@ INLINE vec v_ldexp(vec a, vec n)
 INLINE vec v_rough_log2(vec a)
 {
     vec shifted = (vec)(((vbits)a >> 12) | (vbits)v_all(0x1p52)) - 0x1p52;
-    return shifted * 0x1p-40 - 1023;
+    return v_fma(shifted, v_all(0x1p-40), v_all(-1023));
 }
 
 /* 2^a to 1%, for |a| < 1022. */
 INLINE vec v_rough_exp2(vec a)
 {
     const double ln2 = 0.6931471805599453;
-    vec whole = v_round(a), x = (a - whole) * ln2;
-    return v_two_to(whole) * (1 + x * (1 + 0.5 * x));
+    vec whole = v_round(a), x = a - whole;
+    return v_two_to(whole) * v_fma(v_fma(x, v_all(0.5 * ln2 * ln2), v_all(ln2)), x, v_all(1));
 }
 
 INLINE vec v_map(double (*function)(double), vec a)

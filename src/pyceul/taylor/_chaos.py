@@ -12,7 +12,7 @@ from pyceul._parallel import Parallel
 from pyceul.taylor._ensemble import report_failures, system_of
 from pyceul.taylor._members import integrate_members, members_from
 from pyceul.taylor._numbers import later_by
-from pyceul.taylor._options import failure_message, step_control, time_span
+from pyceul.taylor._options import failure_message, is_hopeless, step_control, time_span
 from pyceul.taylor._parameters import own_parameters
 from pyceul.taylor._solve import one_state
 from pyceul.taylor._stepping import DOUBLE, Outcome, Records, in_parts, integrate
@@ -77,7 +77,11 @@ def lyapunov_exponents(
     while True:
         whole = np.concatenate([state, in_parts(frame.T.ravel(), DOUBLE)])
         options = replace(
-            control, max_steps=batch, foresee=False, first_step=float(span) * (taken > 0)
+            control,
+            max_steps=batch,
+            foresee=False,
+            alone=True,
+            first_step=float(span) * (taken > 0),
         )
         run = integrate(tape, whole, parameters.values, end, start=time, control=options)
         turned, triangle = np.linalg.qr(run.state[0, size:, 0].reshape(count, size).T)
@@ -94,7 +98,7 @@ def lyapunov_exponents(
         if outcome == Outcome.REACHED_END:
             return np.sort(growth / span)[::-1]
         done = np.abs(later_by(time, start)) / span
-        hopeless = control.foresee and taken > 2**16 and taken > 10 * control.max_steps * done
+        hopeless = control.foresee and is_hopeless(taken, control.max_steps, float(done))
         if outcome != Outcome.STEP_LIMIT or taken >= control.max_steps or hopeless:
             raise IntegrationError(failure_message(outcome, time[0]), time[0], state[:, 0])
 

@@ -33,8 +33,9 @@ def lower(
     integrable = 0 < graph.dimension == len(outputs) - event_count
     guards = _saturating_arguments(graph, outputs) if integrable else []
     outputs = [*outputs, *guards]
-    series = find_recurrences(graph, outputs) if integrable else Recurrences([], [], False)
+    series = find_recurrences(graph, outputs) if integrable else Recurrences([], [], [], False)
     roots = [*outputs, *(exponent for *_, exponent in series.histories)]
+    roots += [index for wave in series.waves for index in wave]
     roots += [weight for parts in series.sums for weight, _ in parts]
     sums = _fused_sums(graph, roots)
     wanted = {
@@ -48,7 +49,7 @@ def lower(
 
     inputs = range(graph.dimension + 1 + graph.parameter_count)
     literals = [i for i in sorted(wanted) if graph.nodes[i].operation == "literal"]
-    computed = sorted(wanted - {*inputs, *literals}, key=lambda i: (not graph.is_constant[i], i))
+    computed = _in_running_order(graph, wanted - {*inputs, *literals})
     slot = {index: position for position, index in enumerate([*inputs, *literals, *computed])}
 
     instructions: list[tuple[int, int, int]] = []
@@ -67,6 +68,7 @@ def lower(
         term_rows,
         [slot[i] for i in outputs],
         group_sizes,
+        [[slot[i] for i in wave] for wave in series.waves],
         [(*rows, slot[exponent]) for *rows, exponent in series.histories],
         [len(parts) for parts in series.sums],
         [(slot[weight], row) for parts in series.sums for weight, row in parts],
@@ -81,6 +83,17 @@ def lower(
         np.array([graph.nodes[i].value for i in literals], np.float64).tobytes(),
         *(np.array(table, np.int32).tobytes() for table in tables),
     )
+
+
+def _in_running_order(graph: Graph, nodes: set[int]) -> list[int]:
+    """Put constants first, and each cosine after the sine of its angle, to be found with it."""
+
+    def rank(index: int) -> tuple[bool, int, int]:
+        operation, operands, _ = graph.nodes[index]
+        after = {"sin": 1, "cos": 2}.get(operation, 0)
+        return not graph.is_constant[index], operands[0] if after else index, after
+
+    return sorted(nodes, key=rank)
 
 
 def _saturating_arguments(graph: Graph, outputs: Sequence[int]) -> list[int]:

@@ -85,7 +85,7 @@ def integrate_members(
     chunks = [_Chunk(rows, *(a[rows] for a in arrays)) for rows in parallel.split(count, largest)]
     shared = replace(records, log_limit=records.log_limit // max(len(chunks), 1))
     parallel.run(
-        partial(_integrate_chunk, tape, replace(control, alone=False), shared),
+        partial(_integrate_chunk, tape, control, shared),
         chunks,
         store,
         count,

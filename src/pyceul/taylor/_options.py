@@ -16,6 +16,7 @@ DEFAULT_MAX_STEPS = 100_000_000
 FOR_EVER = 1e300
 """Stands for an infinite end."""
 
+_FIRST_REVIEW = 50_000
 _CURES: dict[int, str] = {
     Outcome.STEP_LIMIT: "Raise max_steps, or for a stiff system use an implicit method, such as "
     "solve_ivp's Radau.",
@@ -90,9 +91,16 @@ def step_control(
         max_step=max_step,
         max_steps=limit,
         foresee=max_steps is None and not may_stop,
-        alone=True,
         events=events,
     )
+
+
+def is_hopeless(taken: int, limit: float, done: float) -> bool:
+    """Return whether the steps taken for the share that is `done` show that the limit will not do.
+
+    This is for runs made in batches; the stepper judges the pace of the others itself.
+    """
+    return taken > _FIRST_REVIEW and taken > 10 * limit * done
 
 
 @cache

@@ -3,7 +3,8 @@
 Beyond order 0, coefficient k of every node is linear in coefficient k of the state and in
 "histories": sums of products of lower coefficients. The weights are values of order 0. So chains of
 operations collapse into single combinations, and nodes that differ by a constant or a factor, such
-as x + mu and x - 1 + mu, share their histories.
+as x + mu and x - 1 + mu, share their histories. A "wave", which is a sine, cosine or
+exponential of a multiple of the time, needs none: its whole series is known in advance.
 """
 
 from collections import Counter
@@ -25,10 +26,11 @@ class _Kind(IntEnum):
 
     SQUARE = 0
     PRODUCT = 1
-    CHAIN = 2
-    POWER = 3
-    TIME_PRODUCT = 4
-    TIME_CHAIN = 5
+    TURN = 2
+    CHAIN = 3
+    POWER = 4
+    TIME_PRODUCT = 5
+    TIME_CHAIN = 6
 
 
 class _History(NamedTuple):
@@ -42,11 +44,13 @@ class _History(NamedTuple):
 
 # A row is named by its node, or by a negative number if it has none. Weights are nodes.
 _Form: TypeAlias = dict[int | _History, int]
+_Wave: TypeAlias = tuple[int, int, int, int]
 
 
 class Recurrences(NamedTuple):
     """The series tables of ceu_tape, with nodes in place of slots."""
 
+    waves: list[_Wave]
     histories: list[tuple[int, int, int, int]]
     sums: list[list[tuple[int, int]]]
     may_be_blind: bool
@@ -57,19 +61,24 @@ def find_recurrences(graph: Graph, outputs: Sequence[int]) -> Recurrences:
     slopes = _slopes(graph, outputs)
     roots = [*outputs, *(slope for pairs in slopes.values() for _, slope in pairs)]
     nodes = [index for index in graph.ancestors(roots) if not graph.is_constant[index]]
-    builder = _Builder(graph, slopes)
+    builder = _Builder(graph, slopes, _waves(graph, nodes))
     builder.build(nodes, outputs)
     rows = {row: builder.resolved(form) for row, form in builder.rows.items()}
     ends = [builder.resolved(builder.forms.get(index, {})) for index in outputs]
     _merge_products(graph, rows, ends)
     rows, ends = _cut_long_forms(graph, rows, ends)
+    rows = {**_turns(graph, rows), **rows}
     sums = [*rows.values(), *ends[graph.dimension :], *ends[: graph.dimension]]
 
-    histories = sorted({key for form in sums for key in form if isinstance(key, _History)})
-    names = [*range(graph.dimension + 1 + graph.parameter_count), *histories, *rows]
+    met = dict.fromkeys(key for form in sums for key in form if isinstance(key, _History))
+    histories = sorted(met, key=lambda history: history.kind)
+    read = {name for form in sums for name in form} | {i for key in histories for i in key[1:3]}
+    waves = {index: wave for index, wave in builder.waves.items() if index in read}
+    names = [*range(graph.dimension + 1 + graph.parameter_count), *waves, *histories, *rows]
     place = {name: position for position, name in enumerate(names)}
     nothing = [(graph.zero, graph.dimension)]
     return Recurrences(
+        list(waves.values()),
         [(kind, place[left], place[right], power) for kind, left, right, power in histories],
         [_in_order_of_need(form, place) or nothing for form in sums],
         any(_may_be_blind(graph, index) for index in nodes),
@@ -106,11 +115,37 @@ def _may_be_blind(graph: Graph, index: int) -> bool:
     return operation in _BLIND or index in graph.steep_powers
 
 
+def _waves(graph: Graph, nodes: list[int]) -> dict[int, _Wave]:
+    """Return the nodes that are waves, each with the fields of ceu_wave."""
+    paces, waves = {graph.dimension: graph.one}, {}
+    for index in nodes:
+        operation, operands, _ = graph.nodes[index]
+        varying = [i for i in operands if not graph.is_constant[i]]
+        if not varying or not all(i in paces for i in varying):
+            continue
+        pace = paces[varying[0]]
+        if operation == "add":
+            paces[index] = pace if len(varying) == 1 else graph.add(pace, paces[varying[1]])
+        elif operation == "negative":
+            paces[index] = graph.negative(pace)
+        elif operation == "multiply" and len(varying) == 1:
+            paces[index] = graph.multiply(pace, sum(operands) - varying[0])
+        elif operation in ("sin", "cos"):
+            [(_, slope)] = graph.slopes(index)
+            waves[index] = slope, graph.negative(index), graph.negative(graph.one), pace
+        elif operation in ("exp", "expm1"):
+            [(_, slope)] = graph.slopes(index)
+            waves[index] = slope, slope, graph.one, pace
+    return waves
+
+
 class _Builder:
     """Finds the linear form of each node, and which nodes need a row."""
 
-    def __init__(self, graph: Graph, slopes: dict[int, list[tuple[int, int]]]) -> None:
-        self.graph, self.slopes = graph, slopes
+    def __init__(
+        self, graph: Graph, slopes: dict[int, list[tuple[int, int]]], waves: dict[int, _Wave]
+    ) -> None:
+        self.graph, self.slopes, self.waves = graph, slopes, waves
         self.forms: dict[int, _Form] = {}
         self.rows: dict[int, _Form] = {}
 
@@ -138,7 +173,7 @@ class _Builder:
         """Return a node's coefficient as weights on its operands' and on histories."""
         graph = self.graph
         operation, operands, _ = graph.nodes[index]
-        if operation == "input":
+        if operation == "input" or index in self.waves:
             return []
         a, b, one = operands[0], operands[-1], graph.one
         match operation:
@@ -218,6 +253,23 @@ def _merge_products(graph: Graph, rows: dict[int, _Form], ends: list[_Form]) -> 
             row = merged.setdefault(frozenset(others.items()), -1 - len(merged))
             rows[row] = others
             form[_History(_Kind.PRODUCT, shared, row, graph.one)] = graph.one
+
+
+def _turns(graph: Graph, rows: dict[int, _Form]) -> dict[int, _Form]:
+    """Mark the pairs of rows that are each other's slopes by one component, and return them."""
+    chains: dict[int, _History] = {}
+    for row, form in rows.items():
+        match list(form):
+            case [angle, _History(_Kind.CHAIN, left) as chain] if angle == left:
+                if 0 <= left < graph.dimension:
+                    chains[row] = chain
+    turns: dict[int, _Form] = {}
+    for row, chain in chains.items():
+        if row < chain.right and chains.get(chain.right) == chain._replace(right=row):
+            for own in (row, chain.right):
+                form = turns[own] = rows[own]
+                form[chains[own]._replace(kind=_Kind.TURN)] = form.pop(chains[own])
+    return turns
 
 
 def _cut_long_forms(

@@ -12,7 +12,13 @@ from scipy import integrate as scipy_integrate
 
 from pyceul._arguments import Floats, real_array, require
 from pyceul.taylor._dense import sum_log
-from pyceul.taylor._options import DEFAULT_MAX_STEPS, FOR_EVER, failure_message, step_control
+from pyceul.taylor._options import (
+    DEFAULT_MAX_STEPS,
+    FOR_EVER,
+    failure_message,
+    is_hopeless,
+    step_control,
+)
 from pyceul.taylor._parameters import own_parameters
 from pyceul.taylor._stepping import DOUBLE, Outcome, Records, in_parts, integrate
 from pyceul.taylor._system import Function, System
@@ -72,7 +78,9 @@ class Taylor(scipy_integrate.OdeSolver):
         self._limit = max_steps or _MAX_STEPS
         self._foresee = max_steps is None and np.isfinite(t_bound)
         require("first_step", first_step or 0, first_step is None or first_step > 0, "positive")
-        self._control = replace(control, first_step=first_step or 0.0, max_steps=_FIRST_BATCH)
+        self._control = replace(
+            control, alone=True, first_step=first_step or 0.0, max_steps=_FIRST_BATCH
+        )
 
         parameters = own_parameters((), DOUBLE)
         single = (lambda t, y: fun(t, y[:, None])) if vectorized else fun
@@ -115,7 +123,7 @@ class Taylor(scipy_integrate.OdeSolver):
             batch = min(2 * control.max_steps, _LARGEST_BATCH)
             self._control = replace(control, first_step=4 * abs(run.series[-1, 2]), max_steps=batch)
         done = (self._time[0] - self._start) / (self._end[0] - self._start)
-        hopeless = self._foresee and self._taken > 50_000 and self._taken > 10 * self._limit * done
+        hopeless = self._foresee and is_hopeless(self._taken, self._limit, done)
         if outcome != Outcome.STEP_LIMIT or self._taken >= self._limit or hopeless:
             self._failure = failure_message(outcome or Outcome.STEP_LIMIT, self._time[0])
 

@@ -1,7 +1,7 @@
 """One trajectory of a user's system."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -156,7 +156,7 @@ def solve(
     columns = [*[None] * by_start, *system.parameter_nodes[:by_args]]
     tape = system.lower(variation_rates(system, columns), [size] * len(columns))
     seeds = np.concatenate([np.eye(by_start).ravel(), np.zeros(size * by_args)])
-    control = step_control(tol, max_step, max_steps, end, system.event_rules)
+    control = replace(step_control(tol, max_step, max_steps, end, system.event_rules), alone=True)
     times, order = _wanted_times(t_eval, start, end, parts)
     require_memory(f"the output at {len(times)} times", 8 * len(times) * tape.dimension * parts)
     records = Records(
