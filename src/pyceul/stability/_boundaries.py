@@ -7,7 +7,7 @@ tongue is found however thin it is.
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,7 +52,7 @@ def crossings(indicators: Indicators, lines: Floats) -> tuple[Indices, Floats]:
     """
     values = _sample(indicators, lines)
     which, line, step = np.nonzero(_changes_sign(values[..., :-1], values[..., 1:]))
-    points, gates = _roots(indicators, which, lines[line, step], lines[line, step + 1])
+    points, gates = roots_on_segments(indicators, which, lines[line, step], lines[line, step + 1])
     return line[gates >= 0], points[gates >= 0]
 
 
@@ -68,7 +68,7 @@ def trace_curves(indicators: Indicators, x: Floats, y: Floats) -> Iterator[tuple
         ]
     )
     which, i, j, axis = edges.T
-    points, gates = _roots(indicators, which, mesh[i, j], mesh[i + 1 - axis, j + axis])
+    points, gates = roots_on_segments(indicators, which, mesh[i, j], mesh[i + 1 - axis, j + axis])
     box = np.array([mesh[0, 0], mesh[-1, -1]])
     for chain in _chains(edges, points):
         indicator = int(which[chain[0]])
@@ -85,10 +85,10 @@ def _changes_sign(before: Floats, after: Floats) -> NDArray[np.bool_]:
     return np.sign(before) * np.sign(after) < 0
 
 
-def _roots(
-    indicators: Indicators, which: Indices, start: Floats, end: Floats
+def roots_on_segments(
+    indicators: Indicators, which: Indices, start: Floats, end: Floats, tolerance: float = 1e-13
 ) -> tuple[Floats, Floats]:
-    """Return the zero of one indicator on each segment, and its gate there."""
+    """Return the zero of one indicator on each segment, to a share of it, and its gate there."""
     from scipy.optimize.elementwise import find_root
 
     def point(share: Floats, segment: Indices) -> Floats:
@@ -102,9 +102,8 @@ def _roots(
     segments = np.arange(len(which))
     if not len(segments):
         return start, np.empty(0)
-    found = find_root(
-        value, (0.0, 1.0), args=(segments,), tolerances={"xatol": 1e-13, "fatol": 0}, maxiter=200
-    )
+    tolerances: Any = {"xatol": tolerance, "fatol": 0}
+    found = find_root(value, (0.0, 1.0), args=(segments,), tolerances=tolerances, maxiter=200)
     points = point(np.where(found.success, found.x, 0), segments)
     return points, np.where(found.success, indicators(points)[1][which, segments], -1)
 

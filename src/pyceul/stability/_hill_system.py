@@ -10,9 +10,9 @@ from ceulib._jets import Tape
 from pyceul._arguments import Floats
 from pyceul.stability._boundaries import Boundary, trace_curves
 from pyceul.stability._chart import boundary_mesh
-from pyceul.stability._kinds import EPSILON, Cells, Kind, Spectra
+from pyceul.stability._kinds import EPSILON, Cells, Spectra
 from pyceul.stability._linear_system import FEWEST_STEPS, SAMPLE_FRACTIONS, require_periodic
-from pyceul.stability._pair import classify_pair, discriminant
+from pyceul.stability._pair import Discriminant, edge_indicators, edge_kind
 from pyceul.taylor._stepping import (
     DOUBLE,
     DOUBLE_DOUBLE,
@@ -76,22 +76,15 @@ class HillSystem:
             error = _SAFETY[parts] * np.abs(entries - rough_entries).max(axis=0)
             error += EPSILON * rough.steps * np.abs(entries).max(axis=0)
             error[run.failed | rough.failed] = np.nan
-            return classify_pair(entries, error), run
+            return Discriminant.of_period(entries, error).spectra(), run
 
     def indicators(self, points: Floats) -> tuple[Floats, Floats]:
-        """Return two functions whose zeros are alternate edges of the tongues.
-
-        As a parameter grows, the regions come in the cycle: trace above 2, stable with M12 > 0,
-        trace below -2, stable with M12 < 0. Each function is positive in two adjacent regions.
-        """
+        """Return two functions whose zeros are alternate edges of the tongues, and their gates."""
         run = self.run(points, DOUBLE, FEWEST_STEPS[DOUBLE])
         with np.errstate(all="ignore"):
             entries = self._balanced(run.state, run)
-            half_trace, excess, _ = discriminant(entries, EPSILON * np.abs(entries).max(axis=0))
-            turning = np.sign(entries[2] - entries[1])
-            signs = np.where(excess < 0, turning, np.sign(half_trace) * [[1], [-1]])
-            size = np.clip(np.abs(excess), 1e-300, 1e300)
-        values = np.where(run.failed, 0, np.where(signs < 0, -size, size))
+            found = Discriminant.of_period(entries, EPSILON * np.abs(entries).max(axis=0))
+            values = np.where(run.failed, 0, edge_indicators(entries, found))
         return values, np.ones_like(values)
 
     def _balanced(self, state: Floats, pace: Run) -> Floats:
@@ -131,5 +124,4 @@ class HillChart:
 
     def _kind_along(self, points: Floats) -> str:
         state = self.system.run(points, DOUBLE, FEWEST_STEPS[DOUBLE]).state[..., 0]
-        calmest = state[np.argmin(np.abs(state).max(axis=1))]
-        return (Kind.DIVERGENT if calmest[0] + calmest[3] > 0 else Kind.PERIOD_DOUBLING).label
+        return edge_kind(state.T).label

@@ -1,7 +1,7 @@
 """The result of a stability analysis, whatever the problem."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -74,26 +74,26 @@ class Stability:
     def growth_rate(self) -> Any:
         """The largest real part of an exponent: e-foldings per unit of the period's variable."""
         with np.errstate(divide="ignore"):
-            return _plain(np.log(self.max_multiplier) / self.period)
+            return plain(np.log(self.max_multiplier) / self.period)
 
-    def __getitem__(self, index: Any) -> "Stability":
+    def __getitem__(self, index: Any) -> Self:
         if isinstance(self.verdict, str):
             raise TypeError("this Stability is of one motion, and has no members")
         leading = index if isinstance(index, tuple) else (index,)
-        whole = slice(None)
-        return Stability(
-            **{name: _plain(getattr(self, name)[index]) for name in _SCALARS},
-            multipliers=self.multipliers[(*leading, whole)],
-            monodromy=self.monodromy[(*leading, whole, whole)],
-            analysis=self.analysis,
-        )
+        members = {}
+        for name in (entry.name for entry in fields(self)):
+            if isinstance(values := getattr(self, name), np.ndarray):
+                own_axes = [slice(None)] * (values.ndim - self.verdict.ndim)
+                members[name] = plain(values[(*leading, *own_axes)])
+        return replace(self, **members)
 
     def __bool__(self) -> bool:
         raise TypeError("a Stability is neither true nor false: use .stable or .verdict")
 
     def __str__(self) -> str:
         if not isinstance(self.verdict, str):
-            return f"Stability of shape {self.verdict.shape}: {count_verdicts(self.verdict)}"
+            counts = count_verdicts(self.verdict)
+            return f"{type(self).__name__} of shape {self.verdict.shape}: {counts}"
         first, *others = (f"{q.real:+.12g} {q.imag:+.12g}i" for q in self.multipliers)
         lines = [
             f"verdict          {self.verdict} ({self.analysis} analysis)",
@@ -103,16 +103,30 @@ class Stability:
             f"largest modulus  {self.max_multiplier:.12g}",
             f"error            {self.error:.1e}",
             f"period           {self.period:.12g}",
+            *(f"{label:<16} {text}" for label, text in self._details().items()),
         ]
         return "\n".join(lines)
 
+    def _details(self) -> dict[str, str]:
+        """Return the lines that a subclass adds to the printed form of one motion, by label."""
+        return {}
 
-_SCALARS = ("verdict", "kind", "max_multiplier", "period", "error")
+
+Extended = TypeVar("Extended", bound=Stability)
 
 
-def _plain(values: ArrayLike) -> Any:
+def plain(values: ArrayLike) -> Any:
+    """Return one value as a Python value, and more as an array."""
     array = np.asarray(values)
     return array.item() if array.ndim == 0 else array
+
+
+def extended(result: Stability, subclass: type[Extended], **extras: ArrayLike) -> Extended:
+    """Return a result as a subclass, whose own fields have one value for each motion."""
+    shared = {entry.name: getattr(result, entry.name) for entry in fields(result)}
+    shape = np.shape(result.verdict)
+    own = {name: plain(np.reshape(values, shape)) for name, values in extras.items()}
+    return subclass(**shared, **own)
 
 
 def count_verdicts(verdicts: ArrayLike) -> str:
@@ -132,11 +146,11 @@ def make_stability(
     order = np.lexsort((-multipliers.imag, np.abs(np.angle(multipliers)), -size))
     size_of_system = multipliers.shape[-1]
     return Stability(
-        verdict=_plain(VERDICTS[spectra.kind].reshape(shape)),
-        kind=_plain(LABELS[spectra.kind].reshape(shape)),
+        verdict=plain(VERDICTS[spectra.kind].reshape(shape)),
+        kind=plain(LABELS[spectra.kind].reshape(shape)),
         multipliers=np.take_along_axis(multipliers, order, -1).reshape(*shape, size_of_system),
-        max_multiplier=_plain(spectra.max_multiplier.reshape(shape)),
-        period=_plain(np.broadcast_to(period, spectra.kind.shape).reshape(shape).copy()),
-        error=_plain(spectra.error.reshape(shape)),
+        max_multiplier=plain(spectra.max_multiplier.reshape(shape)),
+        period=plain(np.broadcast_to(period, spectra.kind.shape).reshape(shape).copy()),
+        error=plain(spectra.error.reshape(shape)),
         monodromy=monodromy.reshape(*shape, size_of_system, size_of_system),
     )
