@@ -19,7 +19,7 @@ from pyceul._errors import (
 from pyceul._version import __version__
 
 if _typing.TYPE_CHECKING:
-    from pyceul import io, kepler, nbody, special, stability, taylor, threebody
+    from pyceul import io, kepler, nbody, rigidbody, special, stability, taylor, threebody
 
 __all__ = [
     "FileFormatError",
@@ -32,6 +32,7 @@ __all__ = [
     "kepler",
     "load",
     "nbody",
+    "rigidbody",
     "special",
     "stability",
     "taylor",

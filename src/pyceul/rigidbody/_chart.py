@@ -1,0 +1,171 @@
+"""Stability charts of swings and rotations, over any two parameters."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pyceul._arguments import Floats, axis_array, real_array
+from pyceul._parallel import Parallel
+from pyceul.rigidbody._body import HeavyBody
+from pyceul.rigidbody._cases import Cases, is_doubtful
+from pyceul.rigidbody._chart_parameters import (
+    bodies_of,
+    check,
+    frequency_of,
+    held_by_body,
+    motions_of,
+)
+from pyceul.rigidbody._edges import edge_values, kind_beyond
+from pyceul.rigidbody._mobility import ROUNDING
+from pyceul.rigidbody._motions import Motions
+from pyceul.stability._boundaries import Boundary, trace_curves
+from pyceul.stability._chart import Chart, boundary_mesh, compute_chart, require_chart_fits
+from pyceul.stability._kinds import Cells, Kind
+
+# On the bound, which is some hundred times the true error or more.
+_WORST_ERROR_IN_DOUBLES = 1e-7
+_POINTS_IN_A_BATCH = 8192
+
+
+@dataclass(frozen=True)
+class _PendulumChart:
+    axes: dict[str, Floats]
+    fixed: dict[str, float]
+    motions: Motions
+    motion_shape: tuple[int, ...]
+    period: Floats
+    cells_in_a_chunk = 8192
+    cost_of_a_row = 0
+
+    def cells(self, first: slice, second: slice, kept_multipliers: int) -> Cells:
+        (x_name, x), (y_name, y) = self.axes.items()
+        block = {x_name: x[first, None], y_name: y[None, second]}
+        shape = len(x[first]), len(y[second])
+        motions, motion_shape = self.motions, self.motion_shape
+        for name, part in (x_name, first), (y_name, second):
+            if name in ("amplitude", "modulus"):
+                motions, motion_shape = motions[part], block[name].shape
+        cases = Cases(bodies_of(self.fixed | block), motions, motion_shape, shape)
+        with np.errstate(all="ignore"):
+            kind, largest, multipliers = _classified(cases, kept_multipliers)
+        return Cells(kind.reshape(shape), largest.reshape(shape), multipliers.reshape(*shape, -1))
+
+    def boundaries(self) -> tuple[Boundary, ...]:
+        meshes = [boundary_mesh(axis) for axis in self.axes.values()]
+        if min(map(len, meshes)) < 2:
+            return ()
+        # A line of the mesh must not lie along a boundary, such as Hess's, where signs are unknown.
+        for mesh, shift in zip(meshes, (0.0618, -0.0414), strict=True):
+            mesh[1:-1] += shift * (mesh[1] - mesh[0])
+        curves = trace_curves(self._indicators, *meshes)
+        kinds = ((kind_beyond(self._at(points), which), points) for which, points in curves)
+        return tuple(Boundary(kind.label, points) for kind, points in kinds if kind is not None)
+
+    def _at(self, points: Floats) -> Cases:
+        values: dict[str, Any] = self.fixed | dict(zip(self.axes, points.T, strict=True))
+        name = "amplitude" if "amplitude" in values else "modulus"
+        distinct, position = np.unique(np.ravel(values[name]), return_inverse=True)
+        return Cases.flat(bodies_of(values), motions_of({name: distinct})[0][position])
+
+    def _indicators(self, points: Floats) -> tuple[Floats, Floats]:
+        batches = np.array_split(points, 1 + len(points) // _POINTS_IN_A_BATCH)
+        values = np.nan_to_num(np.hstack([edge_values(self._at(batch)) for batch in batches]))
+        return values, np.ones_like(values)
+
+
+def _classified(cases: Cases, kept_multipliers: int) -> Cells:
+    found = cases.discriminant(*cases.quick_entries())
+    cells = found.cells(kept_multipliers)
+    doubts = np.flatnonzero(is_doubtful(found, _WORST_ERROR_IN_DOUBLES))
+    if len(doubts) and not cases.rotates:
+        # Hess's condition makes every swing marginal, which spares whole charts a second run.
+        across = cases.bodies.picked(cases.shape, doubts).mobility(doubts.shape)[0]
+        is_known = np.abs(across - 1) <= ROUNDING / 2
+        known, doubts = doubts[is_known], doubts[~is_known]
+        kind = np.where(cells.kind[known] == Kind.DEFECTIVE, Kind.DEFECTIVE, Kind.BOUNDARY)
+        cells.put(known, Cells(kind.astype(np.uint8), np.array(1.0), np.array(1 + 0j)))
+    if len(doubts):
+        precise = cases.discriminant(*cases.precise_entries(doubts))
+        cells.put(doubts, precise.cells(kept_multipliers))
+    return cells
+
+
+def pendulum_chart(
+    body: HeavyBody | None = None,
+    *,
+    multipliers: bool = False,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+    **parameters: ArrayLike,
+) -> Chart:
+    """Chart the linear stability of swings or rotations about z over any two parameters.
+
+    Each cell has the verdict of `HeavyBody.pendulum_stability`. Cells are computed in double
+    precision, and again in double-double where that leaves a doubt.
+
+    Parameters
+    ----------
+    body : HeavyBody, optional
+        Supplies whatever `parameters` leave out. Without it, the weight is 1, and so is the
+        distance of the centre of mass or the frequency of small swings if they are not implied.
+    **parameters : array_like
+        Two one-dimensional arrays, which are the axes in the order given, and any single numbers
+        to hold fixed. The motion is ``amplitude`` or ``modulus``. The body is ``inertia_x``,
+        ``inertia_y`` and ``inertia_z`` with either ``centre_x`` and ``centre_y`` or ``direction``,
+        the angle of the centre of mass from the x axis in radians. Or else it is
+        ``mobility_across``, ``mobility_along`` and ``mobility_coupling``.
+    multipliers : bool, optional
+        Keep both multipliers of each cell.
+    workers : int, optional
+        The number of threads; by default, the cores that this process may use.
+    executor : concurrent.futures.Executor, optional
+        Runs the chunks instead. The result has the same bits however the work is shared.
+    progress : bool, optional
+        Show a bar; by default, on a terminal or in a notebook after one second.
+
+    Returns
+    -------
+    Chart
+        Its `inputs` are the values that were held fixed.
+
+    Warns
+    -----
+    PyceulWarning
+        If the moments of a cell break the triangle inequality. Mobilities are not tested for it.
+
+    Examples
+    --------
+    >>> top = HeavyBody([2, 2, 1], [1, 0, 0])
+    >>> pendulum_chart(top, inertia_z=[0.5, 1.0], amplitude=[1.0, 2.0]).verdict.tolist()
+    [['marginal', 'marginal'], ['stable', 'unstable']]
+    >>> tongue = pendulum_chart(
+    ...     mobility_across=[0.2, 0.25, 0.3], amplitude=[0.1],
+    ...     mobility_along=0.4, mobility_coupling=0.13)
+    >>> tongue.kind[:, 0].tolist()
+    ['elliptic', 'period-doubling', 'elliptic']
+    """
+    parallel = Parallel(workers, executor, progress)
+    held = held_by_body(body, parameters)
+    given = {name: real_array(name, value) for name, value in parameters.items()}
+    axes = {name: axis_array(name, value) for name, value in given.items() if value.ndim}
+    if len(axes) != 2:
+        raise TypeError(
+            "two of the parameters must be arrays, for the axes, and the others single numbers; "
+            f"the arrays are: {', '.join(axes) or 'none'}"
+        )
+    (x_name, x), (y_name, y) = axes.items()
+    kept = 2 * bool(multipliers)
+    # The period, and the test of the moments, may need arrays of the chart's own size.
+    require_chart_fits((len(x), len(y)), kept + 2)
+    fixed = held | {name: float(value) for name, value in given.items() if not value.ndim}
+    values: dict[str, Any] = fixed | {x_name: x[:, None], y_name: y[None, :]}
+    motions, shape = motions_of(values)
+    check(values)
+    period = np.atleast_2d(motions.period.reshape(shape) / frequency_of(values, body))
+    own_axes = {name: axis.copy() for name, axis in axes.items()}
+    problem = _PendulumChart(own_axes, fixed, motions, shape, period)
+    return compute_chart(problem, "pendulum", axes, dict(fixed), parallel, kept)
