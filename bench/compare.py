@@ -17,11 +17,12 @@ if __name__ == "__main__":
     import chart_tables
     import kernel_pictures
     import kernel_tables
+    import pendulum_tables
     import taylor_pictures
     import taylor_tables
 
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["chart", "kernels", "taylor"])
+    parser.add_argument("--only", choices=["chart", "kernels", "pendulum", "taylor"])
     parser.add_argument("--pictures", type=Path, metavar="FOLDER", help="draw the docs' plots")
     options = parser.parse_args()
 
@@ -34,6 +35,8 @@ if __name__ == "__main__":
         if options.pictures:
             kernel_pictures.draw_speed(outcomes, options.pictures / "kernel-speed.png")
             kernel_pictures.draw_accuracy(options.pictures / "kernel-accuracy.png")
+    if options.only in (None, "pendulum"):
+        pendulum_tables.print_tables()
     if options.only in (None, "taylor"):
         taylor_tables.print_tables()
         if options.pictures:

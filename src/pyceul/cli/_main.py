@@ -32,20 +32,26 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parser() -> argparse.ArgumentParser:
-    from pyceul.cli import _triangle_chart, _triangle_stability
+    from pyceul.cli import (
+        _pendulum_chart,
+        _pendulum_stability,
+        _triangle_chart,
+        _triangle_stability,
+    )
 
     parser = _Parser(
         prog="pyceul",
         description="Classical celestial mechanics and the stability of motion.",
         epilog="examples:\n"
         "  pyceul stability triangle --system sun-jupiter\n"
-        "  pyceul chart triangle -o chart.png --mark solar-system",
+        "  pyceul chart triangle -o chart.png --mark solar-system\n"
+        "  pyceul stability pendulum --inertia 2 2 1 --centre-of-mass 1 0 --amplitude 2",
     )
     parser.add_argument("--version", action="version", version=f"pyceul {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, purpose, problems in (
-        ("stability", "say whether a motion is stable", [_triangle_stability]),
-        ("chart", "chart stability over two parameters", [_triangle_chart]),
+        ("stability", "say whether a motion is stable", [_triangle_stability, _pendulum_stability]),
+        ("chart", "chart stability over two parameters", [_triangle_chart, _pendulum_chart]),
     ):
         command = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
         choices = command.add_subparsers(title="problems", metavar="PROBLEM", required=True)

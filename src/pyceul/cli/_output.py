@@ -1,10 +1,16 @@
 """What the commands print: results on stdout, messages on stderr."""
 
+import argparse
 import json
 import math
 import sys
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pyceul.stability import Stability
+
+_RESULT_KEYS = ("verdict", "kind", "analysis", "max_multiplier", "growth_rate", "period", "error")
 
 
 def escaped(text: str) -> str:
@@ -15,6 +21,20 @@ def escaped(text: str) -> str:
 def tell(message: str) -> None:
     """Print one line on stderr."""
     print(f"pyceul: {escaped(message)}", file=sys.stderr)
+
+
+def add_json_option(parser: argparse.ArgumentParser) -> None:
+    """Add --json."""
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+
+
+def stability_record(result: "Stability | None", *further_keys: str) -> dict[str, Any]:
+    """Return one motion's result for JSON. Without a result, each key is there and is null."""
+    keys = (*_RESULT_KEYS, *further_keys)
+    if result is None:
+        return dict.fromkeys((*keys, "multipliers"))
+    multipliers = [[q.real, q.imag] for q in result.multipliers]
+    return {key: getattr(result, key) for key in keys} | {"multipliers": multipliers}
 
 
 def print_json(value: Any) -> None:

@@ -1,19 +1,22 @@
 """pyceul chart triangle."""
 
 import argparse
-import importlib
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from pyceul._arguments import Floats
-from pyceul.cli._output import print_json, tell
+from pyceul.cli._chart_options import (
+    add_chart_options,
+    check_chart_options,
+    increasing,
+    write_chart,
+)
+from pyceul.cli._output import tell
 from pyceul.cli._triangle_options import SYSTEM_NAMES, add_shared_options, named_systems
 from pyceul.io import read_triangle_systems
-from pyceul.io._charts import CHART_SUFFIXES, PICTURE_SUFFIXES, save_chart
 from pyceul.io._writing import require_writable
-from pyceul.stability._chart import require_chart_fits
 from pyceul.stability._scales import SCALES, Scale
 from pyceul.threebody import beta_from_mu, mu_from_beta, routh_criterion, triangle_chart
 from pyceul.threebody._law import checked_eccentricity
@@ -34,14 +37,7 @@ def register(problems: Any) -> None:
         "  pyceul chart triangle -o chart.pdf -o chart.npz --mu 0 0.05 --grid 1200 800\n"
         "  pyceul chart triangle -o planets.svg --scale log --mark planets.csv",
     )
-    parser.add_argument(
-        "-o",
-        "--output",
-        action="append",
-        required=True,
-        metavar="FILE",
-        help=f"ending in {', '.join(CHART_SUFFIXES)}; may be repeated",
-    )
+    add_chart_options(parser, ("MASSES", "ES"), (900, 600))
     span: dict[str, Any] = {"nargs": 2, "type": float, "metavar": ("MIN", "MAX")}
     mass = parser.add_mutually_exclusive_group()
     mass.add_argument("--beta", **span, help="range of the mass parameter (default: 0 1.4)")
@@ -51,14 +47,6 @@ def register(problems: Any) -> None:
     )
     parser.add_argument(
         "--e", "-e", **span, help="range of e (default: 0 0.9); default ranges widen to hold marks"
-    )
-    parser.add_argument(
-        "--grid",
-        nargs=2,
-        type=int,
-        default=(900, 600),
-        metavar=("MASSES", "ES"),
-        help="cells along each axis (default: 900 600)",
     )
     parser.add_argument(
         "--scale",
@@ -74,17 +62,15 @@ def register(problems: Any) -> None:
         metavar="SYSTEM_OR_FILE",
         help=f"a table as for 'pyceul stability triangle', or {SYSTEM_NAMES}",
     )
-    parser.add_argument("--title", help="replaces the picture's title")
-    parser.add_argument("--workers", type=int, help="threads (default: every usable core)")
     add_shared_options(parser)
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    _check_outputs(arguments.output, arguments.mark)
-    if min(arguments.grid) < 2:
-        raise ValueError(f"--grid needs at least 2 cells each way, got {min(arguments.grid)}")
-    require_chart_fits(tuple(arguments.grid))
+    check_chart_options(arguments)
+    for path in arguments.output:
+        if require_writable(path) in [Path(source).resolve() for source in arguments.mark]:
+            raise ValueError(f"the output {path!r} would overwrite the table given to --mark")
     axis = "mu" if arguments.mu else "beta" if arguments.beta else arguments.axis or "beta"
     if arguments.axis not in (None, axis):
         raise ValueError(f"--axis {arguments.axis} contradicts --{axis}")
@@ -101,31 +87,7 @@ def run(arguments: argparse.Namespace) -> None:
         exponent=arguments.exponent,
         workers=arguments.workers,
     )
-    for path in arguments.output:
-        save_chart(chart, path, marks=marks, scale=scale.name, title=arguments.title)
-        tell(f"wrote {path}")
-    if arguments.json:
-        summary = {
-            "files": arguments.output,
-            "axes": {
-                n: {"min": v[0], "max": v[-1], "count": len(v)} for n, v in chart.axes.items()
-            },
-            "stable_cells": int(chart.stable.sum()),
-            "boundaries": [{"kind": c.kind, "points": c.points.tolist()} for c in chart.boundaries],
-        }
-        print_json(summary)
-
-
-def _check_outputs(paths: list[str], marked: list[str]) -> None:
-    """Find out before computing whether the results can be written."""
-    for path in paths:
-        suffix = Path(path).suffix.lower()
-        if suffix not in CHART_SUFFIXES:
-            raise ValueError(f"the output {path!r} must end in one of {', '.join(CHART_SUFFIXES)}")
-        if require_writable(path) in [Path(source).resolve() for source in marked]:
-            raise ValueError(f"the output {path!r} would overwrite the table given to --mark")
-        if suffix in PICTURE_SUFFIXES:
-            importlib.import_module("pyceul.plot")
+    write_chart(chart, arguments, marks=marks, scale=scale.name)
 
 
 def _marks(sources: list[str], encoding: str | None) -> _Marks:
@@ -152,7 +114,7 @@ def _marks(sources: list[str], encoding: str | None) -> _Marks:
 def _mass_scale(arguments: argparse.Namespace, axis: str, marked_betas: list[float]) -> Scale:
     if given := arguments.mu or arguments.beta:
         (beta_from_mu if axis == "mu" else checked_beta)(given)
-        return Scale(arguments.scale or "linear", *_increasing(axis, given))
+        return Scale(arguments.scale or "linear", *increasing(axis, given))
 
     interesting = 1.4 * routh_criterion(exponent=arguments.exponent).critical_beta or MAX_BETA
     highest = max([interesting, *(1.08 * beta for beta in marked_betas)])
@@ -166,10 +128,4 @@ def _mass_scale(arguments: argparse.Namespace, axis: str, marked_betas: list[flo
 def _e_axis(arguments: argparse.Namespace, marks: _Marks) -> Floats:
     ends = arguments.e or [0.0, max([0.9, *(e + (1 - e) / 3 for _, e in marks.values())])]
     checked_eccentricity(ends)
-    return Scale("linear", *_increasing("e", ends)).spaced(arguments.grid[1])
-
-
-def _increasing(name: str, ends: list[float]) -> tuple[float, float]:
-    if ends[0] >= ends[1]:
-        raise ValueError(f"--{name} needs MIN below MAX, got {ends[0]:g} and {ends[1]:g}")
-    return ends[0], ends[1]
+    return Scale("linear", *increasing("e", ends)).spaced(arguments.grid[1])

@@ -3,6 +3,7 @@
 import argparse
 import re
 
+from pyceul.cli._output import add_json_option
 from pyceul.threebody import TRIANGLE_SYSTEMS, TriangleSystem
 
 ALL_SYSTEMS = "solar-system"
@@ -14,7 +15,7 @@ def add_shared_options(parser: argparse.ArgumentParser) -> None:
         "--exponent", type=float, default=2.0, metavar="N", help="the force is 1/r^N (default: 2)"
     )
     parser.add_argument("--encoding", help="of a table that is in a legacy code page, e.g. cp1251")
-    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    add_json_option(parser)
 
 
 def named_systems(name: str) -> list[TriangleSystem]:

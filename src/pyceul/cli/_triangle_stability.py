@@ -5,7 +5,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from pyceul.cli._output import print_json, print_table
+from pyceul.cli._output import print_json, print_table, stability_record
 from pyceul.cli._triangle_options import SYSTEM_NAMES, add_shared_options, named_systems
 from pyceul.io import read_triangle_systems
 from pyceul.stability._result import Stability, count_verdicts
@@ -20,8 +20,6 @@ from pyceul.threebody import (
     triangle_survey,
 )
 from pyceul.threebody._law import checked_eccentricity
-
-_RESULT_KEYS = ("verdict", "kind", "analysis", "max_multiplier", "growth_rate", "period", "error")
 
 
 def register(problems: Any) -> None:
@@ -132,11 +130,9 @@ def _record(row: TriangleSurveyRow) -> dict[str, Any]:
     def mu(beta: float | None) -> float | None:
         return None if beta is None else float(mu_from_beta(beta))
 
-    result = row.stability
     return {
         "name": row.system.name or None,
-        **{key: None if result is None else getattr(result, key) for key in _RESULT_KEYS},
-        "multipliers": None if result is None else [[q.real, q.imag] for q in result.multipliers],
+        **stability_record(row.stability),
         "reason": row.reason,
         "notes": row.notes,
         "masses": row.system.masses,

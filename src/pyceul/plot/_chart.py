@@ -16,6 +16,7 @@ from matplotlib.ticker import MaxNLocator
 
 from pyceul._arguments import Floats, real_array
 from pyceul._errors import PyceulWarning
+from pyceul.plot._chart_text import AXIS_LABELS, default_title
 from pyceul.plot._marks import MOST_LABELS, draw_marks, printable
 from pyceul.stability._boundaries import Indices
 from pyceul.stability._chart import Chart
@@ -28,18 +29,6 @@ _MOST_CELLS_ACROSS = 1500
 _STABLE, _MARGINAL = "#9ecae9", "#bdbdbd"
 _GROWTH = ListedColormap(mpl.colormaps["YlOrBr"](np.linspace(0.04, 0.85, 256)))
 _LINE_STYLES = {"period-doubling": "-", "oscillatory": "--", "divergent": "-."}
-_AXIS_LABELS = {
-    ("triangle", "beta"): r"mass parameter  $\beta = 27\,(m_1 m_2 + m_2 m_3 + m_3 m_1)\,/\,M^2$",
-    ("triangle", "mu"): r"mass ratio  $\mu = m_2\,/\,(m_1 + m_2)$",
-    ("triangle", "e"): "eccentricity  $e$",
-    ("mathieu", "a"): "$a$",
-    ("mathieu", "q"): "$q$",
-}
-_SUBJECTS = {
-    "triangle": "Lagrange's triangle",
-    "mathieu": "Mathieu's equation",
-    "hill": "Hill's equation",
-}
 
 
 def write_picture(chart: Chart, file: BinaryIO, file_format: str, **options: Any) -> None:
@@ -172,15 +161,11 @@ def _draw_boundaries(ax: Axes, chart: Chart) -> list[Artist]:
 
 def _draw_text(ax: Axes, chart: Chart, title: str | None, handles: list[Artist]) -> None:
     for name, axis in zip(chart.axes, (ax.xaxis, ax.yaxis), strict=True):
-        known = _AXIS_LABELS.get((chart.problem, name))
+        known = AXIS_LABELS.get((chart.problem, name))
         axis.set_label_text(known or printable(name), parse_math=known is not None)
-    if title is None:
-        title = f"Linear stability of {_SUBJECTS.get(chart.problem, chart.problem)}"
-        if chart.inputs.get("exponent", 2) != 2:
-            title += f", force exponent {chart.inputs['exponent']:g}"
-        elif "law" in chart.inputs:
-            title += " under a given force law"
-    ax.set_title(printable(title), parse_math=False, usetex=False, fontsize=11, pad=22)
+    lines = default_title(chart) if title is None else [title]
+    text = "\n".join(map(printable, lines))
+    ax.set_title(text, parse_math=False, usetex=False, fontsize=11, pad=22)
     ax.legend(
         handles=handles,
         loc="lower center",

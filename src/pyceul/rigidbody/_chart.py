@@ -12,6 +12,7 @@ from pyceul._parallel import Parallel
 from pyceul.rigidbody._body import HeavyBody
 from pyceul.rigidbody._cases import Cases, is_doubtful
 from pyceul.rigidbody._chart_parameters import (
+    MOTIONS,
     bodies_of,
     check,
     frequency_of,
@@ -19,7 +20,7 @@ from pyceul.rigidbody._chart_parameters import (
     motions_of,
 )
 from pyceul.rigidbody._edges import edge_values, kind_beyond
-from pyceul.rigidbody._mobility import ROUNDING
+from pyceul.rigidbody._mobility import repeated_multiplier
 from pyceul.rigidbody._motions import Motions
 from pyceul.stability._boundaries import Boundary, trace_curves
 from pyceul.stability._chart import Chart, boundary_mesh, compute_chart, require_chart_fits
@@ -46,7 +47,7 @@ class _PendulumChart:
         shape = len(x[first]), len(y[second])
         motions, motion_shape = self.motions, self.motion_shape
         for name, part in (x_name, first), (y_name, second):
-            if name in ("amplitude", "modulus"):
+            if name in MOTIONS:
                 motions, motion_shape = motions[part], block[name].shape
         cases = Cases(bodies_of(self.fixed | block), motions, motion_shape, shape)
         with np.errstate(all="ignore"):
@@ -66,7 +67,7 @@ class _PendulumChart:
 
     def _at(self, points: Floats) -> Cases:
         values: dict[str, Any] = self.fixed | dict(zip(self.axes, points.T, strict=True))
-        name = "amplitude" if "amplitude" in values else "modulus"
+        [name] = (name for name in MOTIONS if name in values)
         distinct, position = np.unique(np.ravel(values[name]), return_inverse=True)
         return Cases.flat(bodies_of(values), motions_of({name: distinct})[0][position])
 
@@ -80,13 +81,13 @@ def _classified(cases: Cases, kept_multipliers: int) -> Cells:
     found = cases.discriminant(*cases.quick_entries())
     cells = found.cells(kept_multipliers)
     doubts = np.flatnonzero(is_doubtful(found, _WORST_ERROR_IN_DOUBLES))
-    if len(doubts) and not cases.rotates:
-        # Hess's condition makes every swing marginal, which spares whole charts a second run.
-        across = cases.bodies.picked(cases.shape, doubts).mobility(doubts.shape)[0]
-        is_known = np.abs(across - 1) <= ROUNDING / 2
-        known, doubts = doubts[is_known], doubts[~is_known]
-        kind = np.where(cells.kind[known] == Kind.DEFECTIVE, Kind.DEFECTIVE, Kind.BOUNDARY)
-        cells.put(known, Cells(kind.astype(np.uint8), np.array(1.0), np.array(1 + 0j)))
+    if len(doubts):
+        # Theory spares a second run to charts that lie wholly in a classical case.
+        mobility = cases.bodies.picked(cases.shape, doubts).mobility(doubts.shape)
+        multiplier = repeated_multiplier(mobility, rotates=cases.rotates)
+        known, doubts = doubts[multiplier != 0], doubts[multiplier == 0]
+        kind = np.where(found.shears[known], np.uint8(Kind.DEFECTIVE), np.uint8(Kind.BOUNDARY))
+        cells.put(known, Cells(kind, np.array(1.0), multiplier[multiplier != 0, None] + 0j))
     if len(doubts):
         precise = cases.discriminant(*cases.precise_entries(doubts))
         cells.put(doubts, precise.cells(kept_multipliers))

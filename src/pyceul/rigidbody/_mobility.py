@@ -67,3 +67,19 @@ class Bodies:
         """Return shape (3, bodies, 2) for flat bodies, with inputs moved by so many `ROUNDING`."""
         formula = _nudged if len(self.given) == 3 else _from_nudged_moments
         return precisely(formula, *self.given, *(ROUNDING * np.asarray(nudges)))
+
+
+def repeated_multiplier(mobility: list[Floats], *, rotates: bool) -> Floats:
+    """Return 1 or -1 where every swing, or every rotation, has that multiplier twice; else 0."""
+    across, along, coupling = mobility
+
+    def near(values: Floats, exact: float) -> Any:
+        return np.abs(values - exact) <= ROUNDING / 2 * exact
+
+    uncoupled = np.abs(coupling) <= ROUNDING / 2 * np.abs(across - along)
+    hess_or_lagrange = near(across, 1) & (uncoupled | (not rotates))
+    # The body of Goryachev and Chaplygin, about an equatorial axis and about that of symmetry.
+    equatorial = near(across, 4) & near(along, 1) & uncoupled
+    axial = near(across, 0.25) & near(along, 0.25) & uncoupled & (not rotates)
+    multiplier: Floats = 1.0 * (hess_or_lagrange | equatorial) - axial
+    return multiplier

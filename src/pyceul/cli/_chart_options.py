@@ -1,0 +1,74 @@
+"""What the commands that draw charts share: their options, their checks and their output."""
+
+import argparse
+import importlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from pyceul.cli._output import print_json, tell
+from pyceul.io._charts import CHART_SUFFIXES, PICTURE_SUFFIXES, save_chart
+from pyceul.io._writing import require_writable
+from pyceul.stability._chart import Chart, require_chart_fits
+
+
+def add_chart_options(
+    parser: argparse.ArgumentParser, axes: tuple[str, str], grid: tuple[int, int]
+) -> None:
+    """Add the options of every chart. `axes` are the names that the help gives to the grid."""
+    parser.add_argument(
+        "-o",
+        "--output",
+        action="append",
+        required=True,
+        metavar="FILE",
+        help=f"ending in {', '.join(CHART_SUFFIXES)}; may be repeated",
+    )
+    parser.add_argument(
+        "--grid",
+        nargs=2,
+        type=int,
+        default=grid,
+        metavar=axes,
+        help=f"cells along each axis (default: {grid[0]} {grid[1]})",
+    )
+    parser.add_argument("--title", help="replaces the picture's title")
+    parser.add_argument("--workers", type=int, help="threads (default: every usable core)")
+
+
+def check_chart_options(arguments: argparse.Namespace) -> None:
+    """Find out before computing whether the chart can be held and written."""
+    for path in arguments.output:
+        suffix = Path(path).suffix.lower()
+        if suffix not in CHART_SUFFIXES:
+            raise ValueError(f"the output {path!r} must end in one of {', '.join(CHART_SUFFIXES)}")
+        require_writable(path)
+        if suffix in PICTURE_SUFFIXES:
+            importlib.import_module("pyceul.plot")
+    if min(arguments.grid) < 2:
+        raise ValueError(f"--grid needs at least 2 cells each way, got {min(arguments.grid)}")
+    require_chart_fits(tuple(arguments.grid))
+
+
+def increasing(name: str, ends: Sequence[float]) -> tuple[float, float]:
+    """Return the range that an option gave."""
+    if ends[0] >= ends[1]:
+        raise ValueError(f"--{name} needs MIN below MAX, got {ends[0]:g} and {ends[1]:g}")
+    return ends[0], ends[1]
+
+
+def write_chart(chart: Chart, arguments: argparse.Namespace, **picture_options: Any) -> None:
+    """Write each output, and the summary if it was asked for."""
+    for path in arguments.output:
+        save_chart(chart, path, title=arguments.title, **picture_options)
+        tell(f"wrote {path}")
+    if arguments.json:
+        axes = chart.axes.items()
+        summary = {
+            "files": arguments.output,
+            "axes": {name: {"min": v[0], "max": v[-1], "count": len(v)} for name, v in axes},
+            "inputs": chart.inputs,
+            "stable_cells": int(chart.stable.sum()),
+            "boundaries": [{"kind": c.kind, "points": c.points.tolist()} for c in chart.boundaries],
+        }
+        print_json(summary)

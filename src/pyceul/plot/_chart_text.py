@@ -1,0 +1,49 @@
+"""The words on a chart's picture, for each problem."""
+
+from pyceul.stability._chart import Chart
+
+AXIS_LABELS = {
+    ("triangle", "beta"): r"mass parameter  $\beta = 27\,(m_1 m_2 + m_2 m_3 + m_3 m_1)\,/\,M^2$",
+    ("triangle", "mu"): r"mass ratio  $\mu = m_2\,/\,(m_1 + m_2)$",
+    ("triangle", "e"): "eccentricity  $e$",
+    ("mathieu", "a"): "$a$",
+    ("mathieu", "q"): "$q$",
+    ("pendulum", "amplitude"): "amplitude  (radians)",
+    ("pendulum", "modulus"): "modulus of the rotation  (0 is fast, 1 the separatrix)",
+    ("pendulum", "inertia_x"): "moment of inertia  $A$",
+    ("pendulum", "inertia_y"): "moment of inertia  $B$",
+    ("pendulum", "inertia_z"): "moment of inertia about the axis of motion  $C$",
+    ("pendulum", "centre_x"): "centre of mass  $x$",
+    ("pendulum", "centre_y"): "centre of mass  $y$",
+    ("pendulum", "direction"): "direction of the centre of mass  (radians from the $x$ axis)",
+    ("pendulum", "mobility_across"): r"mobility across  $(C y^2/A + C x^2/B)\,/\,(x^2 + y^2)$",
+    ("pendulum", "mobility_along"): r"mobility along  $(C x^2/A + C y^2/B)\,/\,(x^2 + y^2)$",
+    ("pendulum", "mobility_coupling"): r"coupling  $(C/B - C/A)\,x y\,/\,(x^2 + y^2)$",
+}
+_SUBJECTS = {
+    "triangle": "Lagrange's triangle",
+    "mathieu": "Mathieu's equation",
+    "hill": "Hill's equation",
+}
+_SYMBOLS = {"inertia_x": "A", "inertia_y": "B", "inertia_z": "C", "centre_x": "x", "centre_y": "y"}
+
+
+def default_title(chart: Chart) -> list[str]:
+    """Return the lines that say what was charted, and what was held fixed."""
+    if chart.problem == "pendulum":
+        motion = "rotating" if "modulus" in (*chart.axes, *chart.inputs) else "swinging"
+        fixed = (
+            f"{_SYMBOLS.get(name, name.replace('_', ' '))} = {value:.4g}"
+            for name, value in sorted(chart.inputs.items(), key=lambda item: _order(item[0]))
+        )
+        return [f"Linear stability of a {motion} rigid body", ",  ".join(fixed)]
+    title = f"Linear stability of {_SUBJECTS.get(chart.problem, chart.problem)}"
+    if chart.inputs.get("exponent", 2) != 2:
+        title += f", force exponent {chart.inputs['exponent']:g}"
+    elif "law" in chart.inputs:
+        title += " under a given force law"
+    return [title]
+
+
+def _order(name: str) -> tuple[bool, str]:
+    return name not in _SYMBOLS, _SYMBOLS.get(name, name)
