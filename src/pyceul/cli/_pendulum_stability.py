@@ -44,7 +44,12 @@ def run(arguments: argparse.Namespace) -> None:
     record = {key: getattr(body, key) for key in (*_BODY_KEYS, *MOBILITIES)}
     given = {name: values for name in _MOTIONS if (values := getattr(arguments, name))}
     motions = [body.pendulum(**{name: value}) for name in given for value in given[name]]
-    results = [motion.stability() for motion in motions]
+    if len(motions) > 1:
+        # In a batch, a motion that cannot be computed is marked, and the others are still given.
+        batch = body.pendulum_stability(**given)
+        results = [batch[index] for index in range(len(motions))]
+    else:
+        results = [motion.stability() for motion in motions]
     record |= _intervals(body, optional=bool(motions))
     rows = [
         {key: getattr(motion, key) for key in ("rotates", *_MOTIONS)}

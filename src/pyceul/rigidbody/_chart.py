@@ -87,7 +87,8 @@ def _classified(cases: Cases, kept_multipliers: int) -> Cells:
         multiplier = repeated_multiplier(mobility, rotates=cases.rotates)
         known, doubts = doubts[multiplier != 0], doubts[multiplier == 0]
         kind = np.where(found.shears[known], np.uint8(Kind.DEFECTIVE), np.uint8(Kind.BOUNDARY))
-        cells.put(known, Cells(kind, np.array(1.0), multiplier[multiplier != 0, None] + 0j))
+        twice = multiplier[multiplier != 0, None].astype(np.complex128)
+        cells.put(known, Cells(kind, np.array(1.0), twice))
     if len(doubts):
         precise = cases.discriminant(*cases.precise_entries(doubts))
         cells.put(doubts, precise.cells(kept_multipliers))

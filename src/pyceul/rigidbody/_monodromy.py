@@ -7,13 +7,14 @@ import numpy as np
 from pyceul._arguments import Floats
 from pyceul.rigidbody._euler_poisson import variational_tape
 from pyceul.rigidbody._motions import Motions
-from pyceul.rigidbody._passage import LONGEST_PHASE
 from pyceul.rigidbody._plane import Plane
 from pyceul.rigidbody._precise import precisely
 from pyceul.taylor._stepping import Control, in_parts, integrate
 
 # An error in the energy shifts the phase by itself over the square of this.
 _SMALLEST_COMPLEMENT = 1e-9
+# Some hundreds of oscillations of a tilt, and a few seconds.
+_MOST_STEPS = 3000
 
 
 def _lowest_point(x: Any, y: Any, modulus: Any, rotates: Any, gravity: Any) -> list[Any]:
@@ -44,7 +45,7 @@ def full_monodromy(plane: Plane, motions: Motions) -> Floats:
         np.concatenate([start[:6], identity]).swapaxes(0, 1),
         np.concatenate([inertia, start[6:]]).swapaxes(0, 1),
         quarter * np.where(motions.rotates, 2, 4)[:, None],
-        control=Control(max_steps=2 * LONGEST_PHASE),
+        control=Control(max_steps=_MOST_STEPS),
     )
     run.raise_if_failed("the variational equations")
     units = np.ones((count, 6))

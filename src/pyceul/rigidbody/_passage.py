@@ -57,7 +57,8 @@ def passage(mobility: Sequence[Floats], descent: Sequence[Floats]) -> tuple[Floa
 def precise_passage(mobility: Floats, descent: Floats) -> tuple[Floats, Floats]:
     """Return what `passage` does from arguments in two parts, which count as exact.
 
-    The entries have two parts as well. The error is only a floor under that of double-double.
+    The entries have two parts as well. The error is only a floor: the rounding of double-double
+    shows in the differences between runs on nudged arguments.
     """
     _, along, coupling = mobility
     *start, energy = precisely(_start, along, coupling, *descent[:4])
@@ -65,7 +66,8 @@ def precise_passage(mobility: Floats, descent: Floats) -> tuple[Floats, Floats]:
         run, growth = _descend(np.stack(start, 1), np.stack([*mobility, energy], 1), descent[4])
         end = run.state.swapaxes(0, 1)
         size = np.abs(end[2:, :, 0]).reshape(2, 6, -1).max(axis=1)
-        error = _ERROR_PER_STEP * EPSILON * run.steps * growth * size[0] * size[1]
+        error = _ERROR_PER_STEP * EPSILON * run.steps * size[0] * size[1]
+        error[np.isnan(growth)] = np.nan
     return precisely(_joined, along, coupling, descent[3], *end), error
 
 

@@ -18,7 +18,7 @@ from pyceul._arguments import Floats, broadcast, real_array, require, require_me
 from pyceul._errors import PyceulWarning
 from pyceul.rigidbody._motions import Motions
 from pyceul.stability._kinds import EPSILON
-from pyceul.taylor._stepping import Control, in_parts, integrate
+from pyceul.taylor._stepping import in_parts, integrate
 from pyceul.taylor._tracing import trace
 
 _HIGHEST_TONGUE = 1000
@@ -58,7 +58,8 @@ def tongue_edges(
     Warns
     -----
     PyceulWarning
-        If an edge has run off beyond ``1e4 + 4 number**2 + 100 mobility_coupling**2``. It is NaN.
+        If an edge has run off beyond ``1e4 + 4 number**2 + 100 mobility_coupling**2``, or takes too
+        many steps to reach. It is NaN.
 
     Examples
     --------
@@ -130,8 +131,9 @@ def _traced(number: int, motions: Motions, along: Floats, coupling: Floats) -> F
     lost = ~(around.success & found.success)
     if lost.any():
         message = (
-            f"{np.count_nonzero(lost)} of {lost.size} edges lie beyond {reach[lost].min():.0e} "
-            "and are NaN: a tongue can run off to infinity at a finite amplitude"
+            f"{np.count_nonzero(lost)} of {lost.size} edges were not found within "
+            f"{reach[lost].min():.0e} of zero, and are NaN: a tongue "
+            "can run off to infinity at a finite amplitude"
         )
         warnings.warn(message, PyceulWarning, stacklevel=3)
     return np.where(lost, np.nan, found.x).reshape(-1, 2)
@@ -159,7 +161,6 @@ def _excess_turn(across: Floats, *arguments: Floats) -> Floats:
         in_parts(np.column_stack([0 * sin, sin, cos, first, last]), 1),
         in_parts(np.column_stack([across, along, coupling, scale]), 1),
         in_parts(duration),
-        control=Control(max_steps=1_000_000),
     )
     turned = run.state[:, 3:, 0].sum(axis=1) - first - last
     return np.where(run.failed, np.nan, turned - number * np.pi / 2)
