@@ -40,7 +40,9 @@ def test_a_target_just_short_of_a_fold_is_met_there():
 
 def test_it_does_not_leap_to_a_curve_that_passes_by():
     hyperbola = corrector(lambda x, y: x * y + 1e-6, lambda x, y: [y, x])
-    curve, points = follow(hyperbola, [-1, 0], 1, halt=lambda _, new: "high" * int(new.point[1] > 1))
+    curve, points = follow(
+        hyperbola, [-1, 0], 1, halt=lambda _, new: "high" * int(new.point[1] > 1)
+    )
     assert curve.failure == "high"
     assert (points[:, 0] < 0).all()
 

@@ -134,7 +134,9 @@ def test_a_family_ends_at_its_separatrix():
     assert family.amplitude[-1] == pytest.approx(-0.25, abs=1e-7)
     with pytest.raises(ConvergenceError, match="does not reach amplitude 0.6") as caught:
         circle.periodic_orbit("planar", 0.6)
-    assert pickle.loads(pickle.dumps(caught.value)).partial.amplitude == pytest.approx(0.5, abs=1e-6)
+    assert pickle.loads(pickle.dumps(caught.value)).partial.amplitude == pytest.approx(
+        0.5, abs=1e-6
+    )
 
 
 def test_members(spatial):

@@ -45,7 +45,10 @@ def test_planets_give_known_precession():
     turns_a_year = nodes * math.cos(math.radians(98.19)) * 365.2422 * 86400 / (2 * math.pi)
     assert turns_a_year == pytest.approx(1, rel=5e-3, abs=0)
     # Saturn's moon Pan goes round in 0.5750 days, and Jupiter's Amalthea in 0.4982.
-    for body, radius, days in ((Potential.saturn, 133584, 0.5750), (Potential.jupiter, 181366, 0.4982)):
+    for body, radius, days in (
+        (Potential.saturn, 133584, 0.5750),
+        (Potential.jupiter, 181366, 0.4982),
+    ):
         assert body().circular_orbit(radius).period / 86400 == pytest.approx(days, rel=2e-4, abs=0)
 
 
@@ -70,7 +73,9 @@ def test_high_degrees_in_metres():
 
 
 def test_potentials_combine_and_pickle():
-    total = sum([KEPLER, np.float64(3) * DISC, Potential(lambda rho, z: rho * z * z)]) - TWO_CENTRES / 2
+    total = (
+        sum([KEPLER, np.float64(3) * DISC, Potential(lambda rho, z: rho * z * z)]) - TWO_CENTRES / 2
+    )
     expected = -1 / 5**0.5 - 3 / math.hypot(2, 1 + 1.09**0.5) + 2 + (1 / 2 + 1 / 8**0.5) / 4
     assert pickle.loads(pickle.dumps(total))(2, 1) == pytest.approx(expected, rel=1e-14, abs=0)
 
@@ -133,7 +138,11 @@ def test_rounding_and_gaps_in_the_domain_are_not_taken_for_oddness(phi):
 @pytest.mark.parametrize(
     ("action", "error", "message"),
     [
-        (lambda: Potential(lambda rho, z: -1 / np.hypot(rho, 1 + np.sqrt(z**2))), ValueError, "kink"),
+        (
+            lambda: Potential(lambda rho, z: -1 / np.hypot(rho, 1 + np.sqrt(z**2))),
+            ValueError,
+            "kink",
+        ),
         (lambda: Potential(lambda rho, z: -1 / np.hypot(rho, 1 + abs(z))), TraceError, "kink"),
         (lambda: Potential(lambda rho, z: math.log(rho)), TraceError, "np.sin, not math.sin"),
         (lambda: Potential(lambda r: -1 / r), TraceError, "positional argument"),

@@ -16,9 +16,18 @@ from pyceul.taylor._symbol import _UFUNCS
 X = PowerSeries([0, 1], order=8)
 EXACT = PowerSeries([0, Fraction(1)], order=8)
 ORACLES = {
-    **{name: getattr(mp, name) for name in "sqrt cbrt exp expm1 log log1p log10".split()},
-    **{name: getattr(mp, name) for name in "sin cos tan sinh cosh tanh radians degrees".split()},
-    **{f"arc{name}": getattr(mp, f"a{name}") for name in "sin cos tan sinh cosh tanh".split()},
+    **{
+        name: getattr(mp, name)
+        for name in ["sqrt", "cbrt", "exp", "expm1", "log", "log1p", "log10"]
+    },
+    **{
+        name: getattr(mp, name)
+        for name in ["sin", "cos", "tan", "sinh", "cosh", "tanh", "radians", "degrees"]
+    },
+    **{
+        f"arc{name}": getattr(mp, f"a{name}")
+        for name in ["sin", "cos", "tan", "sinh", "cosh", "tanh"]
+    },
     "log2": lambda x: mp.log(x, 2),
     "exp2": lambda x: 2**x,
     "deg2rad": mp.radians,

@@ -16,7 +16,7 @@ from pyceul.axisymmetric._periodic import PeriodicOrbit
 from pyceul.axisymmetric._series import LyapunovSeries, lyapunov_series
 from pyceul.axisymmetric._symmetry import require_even_near
 from pyceul.axisymmetric._verdict import circular_stability
-from pyceul.stability._result import Stability, _plain, count_verdicts
+from pyceul.stability._result import Stability, count_verdicts, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -218,7 +218,7 @@ def circular_orbits(potential: Potential, radius: Any) -> CircularOrbit:
         "angular_momentum": omega * radii * radii,
         "energy": plane.energy,
     }
-    shaped = {name: _plain(array.reshape(given.shape) + 0) for name, array in values.items()}
+    shaped = {name: plain(array.reshape(given.shape) + 0) for name, array in values.items()}
     return CircularOrbit(potential=potential, _plane=plane, **shaped)
 
 

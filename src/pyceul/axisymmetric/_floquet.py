@@ -15,7 +15,7 @@ from pyceul._arguments import Floats
 from pyceul._continuation import Corrector, Iterate
 from pyceul._errors import ConvergenceError, PyceulWarning
 from pyceul.stability._kinds import EPSILON
-from pyceul.stability._pair import classify_pair
+from pyceul.stability._pair import Discriminant
 from pyceul.stability._result import Stability, make_stability
 
 _THINNEST = 1e-9
@@ -33,7 +33,9 @@ def floquet_stability(
         monodromy, error = _product(way_back(transfer), way_back(error), transfer, error)
         if legs_a_period == 4:
             monodromy, error = _product(monodromy, error, monodromy, error)
-        spectra = classify_pair(monodromy.T.reshape(4, -1), error.max(axis=(1, 2)))
+        spectra = Discriminant.of_period(
+            monodromy.T.reshape(4, -1), error.max(axis=(1, 2))
+        ).spectra()
         monodromy[:, 0, 1] /= frequency
         monodromy[:, 1, 0] *= frequency
     return make_stability(spectra, period, monodromy, period.shape)

@@ -10,7 +10,7 @@ from pyceul._arguments import Floats, broadcast, real_array, require, require_me
 from pyceul._errors import PyceulWarning
 from pyceul.axisymmetric._field import field
 from pyceul.series._bivariate import taylor_table
-from pyceul.stability._result import _plain
+from pyceul.stability._result import plain
 from pyceul.taylor._formula import Formula
 from pyceul.taylor._symbol import Symbol
 
@@ -72,4 +72,4 @@ def _of_numbers(
             f"as rho = {rho.flat[first]}, z = {z.flat[first]}, and is given as NaN there"
         )
         warnings.warn(message, PyceulWarning, stacklevel=4)
-    return [_plain(row.reshape(rho.shape)) for row in values]
+    return [plain(row.reshape(rho.shape)) for row in values]

@@ -13,7 +13,13 @@ from pyceul._errors import TraceError
 from pyceul.axisymmetric import _models, _points, _radii
 from pyceul.axisymmetric._circular import CircularOrbit, circular_orbits
 from pyceul.axisymmetric._models import EARTH, JUPITER, SATURN
-from pyceul.axisymmetric._symmetry import KINK, is_plainly_even, require_even, require_smooth, trial_radii
+from pyceul.axisymmetric._symmetry import (
+    KINK,
+    is_plainly_even,
+    require_even,
+    require_smooth,
+    trial_radii,
+)
 from pyceul.taylor._formula import Formula
 
 

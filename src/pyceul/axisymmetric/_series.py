@@ -17,7 +17,7 @@ from pyceul.axisymmetric._coordinates import state_in
 from pyceul.axisymmetric._recursion import Oscillator
 from pyceul.axisymmetric._tail import FEWEST_TERMS, FURTHER_TERMS, Tail
 from pyceul.series import FourierSeries, PowerSeries
-from pyceul.stability._result import _plain
+from pyceul.stability._result import plain
 
 if TYPE_CHECKING:
     from pyceul.axisymmetric._circular import CircularOrbit
@@ -98,7 +98,7 @@ class LyapunovSeries:
         during the first period in units of the radius. Beyond `reach` it is infinite.
         """
         s = real_array("amplitude", amplitude) / self.circular_orbit.radius
-        return _plain(self._tail.error(s))
+        return plain(self._tail.error(s))
 
     def state_at(
         self, amplitude: ArrayLike, t: ArrayLike, *, coordinates: str = "cartesian"

@@ -1,6 +1,7 @@
 """Parsing, dispatch, and turning every expected failure into one line."""
 
 import argparse
+import importlib
 import io
 import os
 import re
@@ -15,6 +16,18 @@ from pyceul._version import __version__
 from pyceul.cli._output import tell
 
 _FAILED, _MISUSED, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
+
+# Each command's purpose, and the modules that register its problems.
+_COMMANDS = {
+    "stability": (
+        "say whether a motion is stable",
+        ["_triangle_stability", "_pendulum_stability", "_circular_stability"],
+    ),
+    "chart": (
+        "chart stability over two parameters",
+        ["_triangle_chart", "_pendulum_chart"],
+    ),
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -32,25 +45,21 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parser() -> argparse.ArgumentParser:
-    from pyceul.cli import _circular_stability, _triangle_chart, _triangle_stability
-
     parser = _Parser(
         prog="pyceul",
         description="Classical celestial mechanics and the stability of motion.",
         epilog="examples:\n"
         "  pyceul stability triangle --system sun-jupiter\n"
-        "  pyceul chart triangle -o chart.png --mark solar-system",
+        "  pyceul chart triangle -o chart.png --mark solar-system\n"
+        "  pyceul stability pendulum --inertia 2 2 1 --centre-of-mass 1 0 --amplitude 2",
     )
     parser.add_argument("--version", action="version", version=f"pyceul {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name, purpose, problems in (
-        ("stability", "say whether a motion is stable", [_triangle_stability, _circular_stability]),
-        ("chart", "chart stability over two parameters", [_triangle_chart]),
-    ):
+    for name, (purpose, problems) in _COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
         choices = command.add_subparsers(title="problems", metavar="PROBLEM", required=True)
         for problem in problems:
-            problem.register(choices)
+            importlib.import_module(f"pyceul.cli.{problem}").register(choices)
     return parser
 
 
