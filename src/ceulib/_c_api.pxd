@@ -11,6 +11,8 @@ cdef extern from "ceulib.h" nogil:
         CEU_INTERRUPTED
 
     enum:
+        CEU_PENDULUM_DIMENSION
+        CEU_PENDULUM_PARAMETERS
         CEU_TRIANGLE_DIMENSION
         CEU_TRIANGLE_PARAMETERS
         CEU_INVARIANT_COUNT
@@ -108,6 +110,7 @@ cdef extern from "ceulib.h" nogil:
         ceu_result (*tape_evaluate)(
             const ceu_tape *, size_t, const double *, double *
         ) noexcept nogil
+        ceu_result (*pendulum_integrate)(const ceu_members *, const ceu_control *) noexcept nogil
         ceu_result (*nbody_integrate)(
             const ceu_bodies *, const ceu_members *, const ceu_control *
         ) noexcept nogil

@@ -46,6 +46,8 @@ class Jet:
 class TriangleJet(Jet):
     def __init__(self, newtonian: bool) -> None: ...
 
+class PendulumJet(Jet): ...
+
 class BodiesJet(Jet):
     def __init__(
         self,

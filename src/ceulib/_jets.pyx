@@ -16,6 +16,8 @@ from ceulib._c_api cimport (
     CEU_INTERRUPTED,
     CEU_LOWEST_ORDER,
     CEU_NO_MEMORY,
+    CEU_PENDULUM_DIMENSION,
+    CEU_PENDULUM_PARAMETERS,
     CEU_TRIANGLE_DIMENSION,
     CEU_TRIANGLE_PARAMETERS,
     ceu_bodies,
@@ -185,6 +187,22 @@ cdef class TriangleJet(Jet):
         self, const ceu_kernels *kernels, const ceu_members *members, const ceu_control *control
     ) noexcept nogil:
         return kernels.triangle_integrate(self.newtonian, members, control)
+
+
+cdef class PendulumJet(Jet):
+    """The hand-written jet of a rigid body's tilt out of its plane, in double precision."""
+
+    def __cinit__(self):
+        self.dimension = CEU_PENDULUM_DIMENSION
+        self.parameter_count = CEU_PENDULUM_PARAMETERS
+
+    cdef int check_ready(self, Py_ssize_t parts) except -1:
+        return require(parts == 1, "the pendulum's jet is in double precision only")
+
+    cdef ceu_result run(
+        self, const ceu_kernels *kernels, const ceu_members *members, const ceu_control *control
+    ) noexcept nogil:
+        return kernels.pendulum_integrate(members, control)
 
 
 cdef class BodiesJet(Jet):

@@ -192,6 +192,10 @@ typedef struct {
  * parameters are (lambda, G, N). The equations are in triangle.c. */
 enum { CEU_TRIANGLE_DIMENSION = 18, CEU_TRIANGLE_PARAMETERS = 3 };
 
+/* A rigid body's tilt: the state is (r, r') and four columns (M1, M2, Z), and the parameters are
+ * (L, G, the coupling, E). The equations are in pendulum.c. */
+enum { CEU_PENDULUM_DIMENSION = 14, CEU_PENDULUM_PARAMETERS = 4 };
+
 /* What the multipliers say. The values are stored in users' files, so they never change. */
 typedef enum {
     CEU_ELLIPTIC = 0,
@@ -246,6 +250,8 @@ typedef struct {
      * In double precision only. */
     void (*family_multipliers)(const ceu_half_periods *nodes, const double *transform,
                                size_t point_count, const double *points, const ceu_spectra *);
+    /* In double precision only. */
+    ceu_result (*pendulum_integrate)(const ceu_members *, const ceu_control *);
 } ceu_kernels;
 
 typedef struct {

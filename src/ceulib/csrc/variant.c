@@ -10,5 +10,6 @@ const ceu_kernels CEU_VARIANT(kernels) = {
     .reversible_multipliers = CEU_VARIANT(reversible_multipliers),
 #if CEU_PARTS == 1
     .family_multipliers = CEU_VARIANT(family_multipliers),
+    .pendulum_integrate = CEU_VARIANT(pendulum_integrate),
 #endif
 };

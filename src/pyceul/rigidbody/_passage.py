@@ -19,11 +19,11 @@ from typing import Any
 
 import numpy as np
 
-from ceulib._jets import Tape
+from ceulib._jets import PendulumJet, Tape
 from pyceul._arguments import Floats
 from pyceul.stability._kinds import EPSILON
 from pyceul.taylor._precise import precisely
-from pyceul.taylor._stepping import Control, Run, in_parts, integrate
+from pyceul.taylor._stepping import DOUBLE, Control, Run, in_parts, integrate
 from pyceul.taylor._tracing import trace
 
 LONGEST_PHASE = 10_000
@@ -79,7 +79,8 @@ def _descend(state: Floats, parameters: Floats, duration: Floats) -> tuple[Run, 
     angle = np.sqrt(np.minimum(5 * (1 + energy), 10))
     turn = np.sqrt(np.abs(spin)) * angle
     hopeless = ~(np.sqrt(across) * duration[:, 0] + turn <= LONGEST_PHASE)
-    run = integrate(_tape(), state, parameters, duration * ~hopeless[:, None], control=_CONTROL)
+    jet = PendulumJet() if state.shape[-1] == DOUBLE else _tape()
+    run = integrate(jet, state, parameters, duration * ~hopeless[:, None], control=_CONTROL)
     growth = np.exp(turn * (spin < 0))
     growth[hopeless | run.failed] = np.nan
     return run, growth
