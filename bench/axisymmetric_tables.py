@@ -1,8 +1,6 @@
 """Print the agreement with galpy's frequencies, and the time that Lyapunov's series take."""
 
-import argparse
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from timing import race, table
@@ -38,7 +36,7 @@ def print_tables():
     table("Seconds for a spatial series", ["potential", *(f"order {n}" for n in ORDERS)], rows)
 
 
-def draw_picture(path):
+def draw_pictures(folder, _):
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(9, 6.4), layout="constrained")
@@ -47,13 +45,4 @@ def draw_picture(path):
     family = Potential.miyamoto_nagai(*DISCS[0]).circular_orbit(2).family("spatial", 2)
     for ax, view in zip(others, ("meridional", "period", "stability"), strict=True):
         family.plot(ax, view=view)
-    figure.savefig(path, dpi=90)
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--pictures", type=Path, metavar="FOLDER", help="draw the docs' plot")
-    options = parser.parse_args()
-    print_tables()
-    if options.pictures:
-        draw_picture(options.pictures / "axisymmetric.png")
+    figure.savefig(folder / "axisymmetric.png", dpi=90)

@@ -1,6 +1,7 @@
 """Print the comparison tables. Run it on a quiet machine, with `make bench`."""
 
 import argparse
+import importlib
 import os
 import platform
 import sys
@@ -9,35 +10,28 @@ from pathlib import Path
 
 import ceulib
 
-PACKAGES = "pyceul numpy scipy heyoka rebound celmech kepler.py exoplanet-core"
+PACKAGES = "pyceul numpy scipy heyoka rebound celmech kepler.py exoplanet-core galpy"
+# Each module has print_tables(), and may have draw_pictures(folder, what that returned).
+PARTS = {
+    "chart": "chart_tables",
+    "pendulum": "pendulum_tables",
+    "axisymmetric": "axisymmetric_tables",
+    "kernels": "kernel_tables",
+    "taylor": "taylor_tables",
+}
 
 if __name__ == "__main__":
     # The mpmath oracles are those of the tests.
     sys.path.append(str(Path(__file__).parents[1] / "tests"))
-    import chart_tables
-    import kernel_pictures
-    import kernel_tables
-    import pendulum_tables
-    import taylor_pictures
-    import taylor_tables
-
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["chart", "kernels", "pendulum", "taylor"])
+    parser.add_argument("--only", choices=PARTS)
     parser.add_argument("--pictures", type=Path, metavar="FOLDER", help="draw the docs' plots")
     options = parser.parse_args()
 
     versions = ", ".join(f"{name} {version(name)}" for name in PACKAGES.split())
     print(f"{versions}; {platform.machine()}, {os.cpu_count()} cores, {ceulib.isa()}")
-    if options.only in (None, "chart"):
-        chart_tables.print_tables()
-    if options.only in (None, "kernels"):
-        outcomes = kernel_tables.print_tables()
-        if options.pictures:
-            kernel_pictures.draw_speed(outcomes, options.pictures / "kernel-speed.png")
-            kernel_pictures.draw_accuracy(options.pictures / "kernel-accuracy.png")
-    if options.only in (None, "pendulum"):
-        pendulum_tables.print_tables()
-    if options.only in (None, "taylor"):
-        taylor_tables.print_tables()
-        if options.pictures:
-            taylor_pictures.draw_energy_error(options.pictures / "energy-error.png")
+    for name in [options.only] if options.only else PARTS:
+        part = importlib.import_module(PARTS[name])
+        outcomes = part.print_tables()
+        if options.pictures and hasattr(part, "draw_pictures"):
+            part.draw_pictures(options.pictures, outcomes)

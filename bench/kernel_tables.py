@@ -121,3 +121,10 @@ def print_tables():
     small_calls()
     import_time()
     return outcomes
+
+
+def draw_pictures(folder, outcomes):
+    from kernel_pictures import draw_accuracy, draw_speed
+
+    draw_speed(outcomes, folder / "kernel-speed.png")
+    draw_accuracy(folder / "kernel-accuracy.png")

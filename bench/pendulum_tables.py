@@ -20,19 +20,25 @@ def fastest_heyoka(size):
     return peers[best]
 
 
-def against_heyoka(size):
-    contenders = {"heyoka, batch mode": fastest_heyoka(size), "pyceul": our_chart}
-    per_cell = 1e6 * race(*(partial(chart, *axes(size)) for chart in contenders.values())) / size**2
-    sample = axes(40)
-    exact = exact_chart(*sample)
-    rows = []
-    for (name, chart), cost in zip(contenders.items(), per_cell, strict=True):
-        errors = np.abs(chart(*sample) / exact - 1)[exact > 1]
-        error = f"{np.median(errors):.0e}, {errors.max():.0e}"
-        ratio = np.median(per_cell[0] / cost)
-        rows.append([name, f"{size} x {size}", f"{np.median(cost):.4g}", f"{ratio:.3g}", error])
-    headings = ["method", "grid", "µs per cell", "speed / heyoka", "relative error: median, worst"]
-    table("The pendulum chart on one core", headings, rows)
+def against_heyoka(sizes):
+    peer, rows = fastest_heyoka(256), []
+    for size in sizes:
+        grid, step = axes(size), size // 32
+        per_cell = 1e6 * race(partial(peer, *grid), partial(our_chart, *grid), rounds=5) / size**2
+        exact = exact_chart(*(axis[::step] for axis in grid))
+        errors = [
+            np.abs(f(*grid)[::step, ::step] / exact - 1)[exact > 1] for f in (our_chart, peer)
+        ]
+        rows.append(
+            [
+                f"{size} x {size}",
+                *(f"{cost:.3g}" for cost in np.median(per_cell[::-1], axis=1)),
+                f"{np.median(per_cell[0] / per_cell[1]):.3g}",
+                *(f"{np.median(error):.0e}, {error.max():.0e}" for error in errors),
+            ]
+        )
+    headings = ["grid", "our µs", "its µs", "speed / heyoka", "our error", "its error"]
+    table("The pendulum chart on one core, for each cell", headings, rows)
 
 
 def other_pendulum_work():
@@ -49,6 +55,6 @@ def other_pendulum_work():
     table("Other work on the pendulum", ["work", "ms"], rows)
 
 
-def print_tables(size=256):
-    against_heyoka(size)
+def print_tables():
+    against_heyoka((64, 128, 256, 512))
     other_pendulum_work()

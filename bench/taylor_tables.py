@@ -97,3 +97,9 @@ def print_tables():
     kinds = (ensemble_row, single_row, first_result_row)
     rows = [kind(*problem) for kind in kinds for problem in PROBLEMS]
     table("Taylor integration", HEADINGS, [*rows, *outer_planet_rows(), *arenstorf_rows()])
+
+
+def draw_pictures(folder, _):
+    from taylor_pictures import draw_energy_error
+
+    draw_energy_error(folder / "energy-error.png")

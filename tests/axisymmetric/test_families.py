@@ -132,7 +132,7 @@ def test_a_family_ends_at_its_separatrix():
         family = circle.family("planar", -0.4)
     assert not family.complete
     assert family.amplitude[-1] == pytest.approx(-0.25, abs=1e-7)
-    with pytest.raises(ConvergenceError, match="does not reach amplitude 0.6") as caught:
+    with pytest.raises(ConvergenceError, match=r"does not reach amplitude 0\.6") as caught:
         circle.periodic_orbit("planar", 0.6)
     assert pickle.loads(pickle.dumps(caught.value)).partial.amplitude == pytest.approx(
         0.5, abs=1e-6

@@ -122,7 +122,7 @@ def test_the_estimate_bounds_the_error(circle, kind):
 def test_precession():
     circle = Potential.zonal(1, 1, {2: 1e-3}).circular_orbit(1e5)
     assert circle.series("planar").precession(0) == circle.apsidal_precession
-    # To first order in J2, the nodes of a circle go as cos(i) / r^3.5, and r cos(i)^2 is fixed here.
+    # To first order in J2, the nodes of a circle go as cos(i) / r^3.5, with r cos(i)^2 fixed.
     circle = Potential.zonal(1, 1, {2: 1e-7}).circular_orbit(1)
     r = (1 + math.sqrt(1 + 4 * 0.1**2)) / 2
     found = circle.series("spatial", order=20).precession(0.1)

@@ -43,6 +43,8 @@ MOTIONS = {
 }
 
 
+# This also holds the hand-written jet, which runs in doubles, against the tape.
+@pytest.mark.usefixtures("each_isa")
 @pytest.mark.parametrize("name", MOTIONS)
 def test_the_bound_in_doubles_covers_the_error_and_the_rounding_of_the_input(name):
     random, count = np.random.default_rng(len(name)), 80

@@ -51,7 +51,7 @@ class Cases:
 
     def exact_entries(self) -> Floats:
         """Return the rows of Y from double-double, for the numbers exactly as they were given."""
-        bodies, motions = self._picked(slice(None))
+        bodies, motions = self.picked(slice(None))
         entries, error = precise_passage(bodies.precise_mobility(), motions.descent)
         return np.where(np.isnan(error), np.nan, entries[..., 0])
 
@@ -63,7 +63,7 @@ class Cases:
         entries, errors = np.empty((2, 4, len(where)))
         for start in range(0, len(where), _PRECISE_AT_ONCE):
             batch = slice(start, start + _PRECISE_AT_ONCE)
-            bodies, motions = self._picked(where[batch])
+            bodies, motions = self.picked(where[batch])
             mobility = np.hstack([bodies.precise_mobility(nudges) for nudges in _NUDGES])
             descent = np.hstack([*[motions.descent] * 4, motions.nudged_descent()])
             found, floor = precise_passage(mobility, descent)
@@ -82,7 +82,7 @@ class Cases:
     def _spread(self, values: Any) -> Any:
         return np.broadcast_to(values.reshape(self.motion_shape), self.shape).ravel()
 
-    def _picked(self, where: Any) -> tuple[Bodies, Motions]:
+    def picked(self, where: Any) -> tuple[Bodies, Motions]:
         motion = self._spread(np.arange(len(self.motions.rotates)))[where]
         return self.bodies.picked(self.shape, where), self.motions[motion]
 

@@ -12,6 +12,7 @@ from pyceul._parallel import Parallel
 from pyceul.rigidbody._body import HeavyBody
 from pyceul.rigidbody._cases import Cases, is_doubtful
 from pyceul.rigidbody._chart_parameters import (
+    MOMENTS,
     MOTIONS,
     bodies_of,
     check,
@@ -20,6 +21,7 @@ from pyceul.rigidbody._chart_parameters import (
     motions_of,
 )
 from pyceul.rigidbody._edges import edge_values, kind_beyond
+from pyceul.rigidbody._interpolation import SHORTEST_STRETCH, interpolated
 from pyceul.rigidbody._mobility import repeated_multiplier
 from pyceul.rigidbody._motions import Motions
 from pyceul.stability._boundaries import Boundary, trace_curves
@@ -38,21 +40,56 @@ class _PendulumChart:
     motions: Motions
     motion_shape: tuple[int, ...]
     period: Floats
-    cells_in_a_chunk = 8192
     cost_of_a_row = 0
 
+    @property
+    def row_axis(self) -> int:
+        """The longer axis among those of the body, along which cells may be interpolated."""
+        lengths = [len(axis) * (name not in MOTIONS) for name, axis in self.axes.items()]
+        return int(np.argmax(lengths))
+
+    @property
+    def cells_in_a_chunk(self) -> int:
+        return 16384 if self._interpolates else 8192
+
+    @property
+    def _interpolates(self) -> bool:
+        return len([*self.axes.values()][self.row_axis]) >= SHORTEST_STRETCH
+
     def cells(self, first: slice, second: slice, kept_multipliers: int) -> Cells:
-        (x_name, x), (y_name, y) = self.axes.items()
-        block = {x_name: x[first, None], y_name: y[None, second]}
-        shape = len(x[first]), len(y[second])
+        cases = self._block((first, second))
+        with np.errstate(all="ignore"):
+            if self._interpolates:
+                entries = self._interpolated((first, second))
+                kind, largest, multipliers = _screened(cases, *entries, kept_multipliers)
+            else:
+                kind, largest, multipliers = _classified(cases, kept_multipliers)
+        shape = cases.shape
+        return Cells(kind.reshape(shape), largest.reshape(shape), multipliers.reshape(*shape, -1))
+
+    def _block(self, parts: tuple[slice, slice], along_rows: Floats | None = None) -> Cases:
+        """Return a block of cells, in which other values may stand for those of the row's axis."""
+        x, y = (axis[part] for axis, part in zip(self.axes.values(), parts, strict=True))
+        if along_rows is not None:
+            x, y = (x, along_rows) if self.row_axis else (along_rows, y)
+        block = dict(zip(self.axes, (x[:, None], y[None, :]), strict=True))
         motions, motion_shape = self.motions, self.motion_shape
-        for name, part in (x_name, first), (y_name, second):
+        for name, part in zip(self.axes, parts, strict=True):
             if name in MOTIONS:
                 motions, motion_shape = motions[part], block[name].shape
-        cases = Cases(bodies_of(self.fixed | block), motions, motion_shape, shape)
-        with np.errstate(all="ignore"):
-            kind, largest, multipliers = _classified(cases, kept_multipliers)
-        return Cells(kind.reshape(shape), largest.reshape(shape), multipliers.reshape(*shape, -1))
+        return Cases(bodies_of(self.fixed | block), motions, motion_shape, (len(x), len(y)))
+
+    def _interpolated(self, parts: tuple[slice, slice]) -> tuple[Floats, Floats]:
+        along = self.row_axis
+
+        def at_nodes(values: Floats) -> tuple[Floats, Floats]:
+            nodes = self._block(parts, values)
+            entries, error = (a.reshape(-1, *nodes.shape) for a in nodes.quick_entries())
+            return entries.swapaxes(1, 1 + along), error[0].swapaxes(0, along)
+
+        name, axis = [*self.axes.items()][along]
+        entries, error = interpolated(at_nodes, axis, parts[along], name in MOMENTS[:2])
+        return entries.swapaxes(1, 1 + along).reshape(4, -1), error.swapaxes(0, along).ravel()
 
     def boundaries(self) -> tuple[Boundary, ...]:
         meshes = [boundary_mesh(axis) for axis in self.axes.values()]
@@ -75,6 +112,16 @@ class _PendulumChart:
         batches = np.array_split(points, 1 + len(points) // _POINTS_IN_A_BATCH)
         values = np.nan_to_num(np.hstack([edge_values(self._at(batch)) for batch in batches]))
         return values, np.ones_like(values)
+
+
+def _screened(cases: Cases, entries: Floats, error: Floats, kept_multipliers: int) -> Cells:
+    """Classify interpolated matrices, and integrate the cases that they leave in doubt."""
+    found = cases.discriminant(entries, error)
+    cells = found.cells(kept_multipliers)
+    doubts = np.flatnonzero(np.isnan(error) | is_doubtful(found, _WORST_ERROR_IN_DOUBLES))
+    if len(doubts):
+        cells.put(doubts, _classified(Cases.flat(*cases.picked(doubts)), kept_multipliers))
+    return cells
 
 
 def _classified(cases: Cases, kept_multipliers: int) -> Cells:
@@ -170,4 +217,4 @@ def pendulum_chart(
     period = np.atleast_2d(motions.period.reshape(shape) / frequency_of(values, body))
     own_axes = {name: axis.copy() for name, axis in axes.items()}
     problem = _PendulumChart(own_axes, fixed, motions, shape, period)
-    return compute_chart(problem, "pendulum", axes, dict(fixed), parallel, kept)
+    return compute_chart(problem, "pendulum", axes, dict(fixed), parallel, kept, problem.row_axis)

@@ -31,7 +31,9 @@ LONGEST_PHASE = 10_000
 
 # Measured, with a safety factor: tests/rigidbody/test_accuracy.py holds the bound to double-double.
 _ERROR_PER_STEP = 8 * EPSILON
-_CONTROL = Control(max_steps=4 * LONGEST_PHASE)
+_PRECISE = Control(max_steps=4 * LONGEST_PHASE)
+# This leaves the last term at rounding, without guard bits: a descent is too short for a drift.
+_QUICK = Control(max_steps=4 * LONGEST_PHASE, tol=2.0**-44)
 _SIDES = (1, 1, -1, -1)
 
 
@@ -79,8 +81,8 @@ def _descend(state: Floats, parameters: Floats, duration: Floats) -> tuple[Run, 
     angle = np.sqrt(np.minimum(5 * (1 + energy), 10))
     turn = np.sqrt(np.abs(spin)) * angle
     hopeless = ~(np.sqrt(across) * duration[:, 0] + turn <= LONGEST_PHASE)
-    jet = PendulumJet() if state.shape[-1] == DOUBLE else _tape()
-    run = integrate(jet, state, parameters, duration * ~hopeless[:, None], control=_CONTROL)
+    jet, control = (PendulumJet(), _QUICK) if state.shape[-1] == DOUBLE else (_tape(), _PRECISE)
+    run = integrate(jet, state, parameters, duration * ~hopeless[:, None], control=control)
     growth = np.exp(turn * (spin < 0))
     growth[hopeless | run.failed] = np.nan
     return run, growth

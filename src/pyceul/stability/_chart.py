@@ -162,7 +162,7 @@ class ChartProblem(Protocol):
 
     @property
     def cost_of_a_row(self) -> int:
-        """The work, counted in cells, that each value of the second axis needs besides."""
+        """The work, counted in cells, that each row needs besides."""
 
     @property
     def period(self) -> Floats: ...
@@ -188,16 +188,18 @@ def compute_chart(
     inputs: dict[str, Any],
     parallel: Parallel,
     kept_multipliers: int,
+    row_axis: int = 0,
 ) -> Chart:
-    """Fill a chart in chunks. `kept_multipliers` is the number in a cell, or 0 to keep none."""
+    """Fill a chart in chunks of rows, which run along `row_axis` and are cut only if very long.
+
+    `kept_multipliers` is the number in a cell, or 0 to keep none.
+    """
     first, second = (len(values) for values in axes.values())
     cells = Cells.empty((first, second), kept_multipliers)
-    largest = problem.cells_in_a_chunk
-    across = parallel.split(first, largest) if first > largest else [slice(0, first)]
-    row_cost = across[0].stop + problem.cost_of_a_row
-    blocks = (
-        list(product(across, parallel.split(second, largest // max(row_cost, 1)))) if first else []
-    )
+    if row_axis:
+        blocks = [(rows, part) for part, rows in _blocks(problem, parallel, second, first)]
+    else:
+        blocks = _blocks(problem, parallel, first, second)
 
     def store(block: tuple[slice, slice], part: Cells) -> int:
         cells.put(block, part)
@@ -215,6 +217,17 @@ def compute_chart(
         _codes=cells.kind,
         _trace_boundaries=problem.boundaries,
     )
+
+
+def _blocks(
+    problem: ChartProblem, parallel: Parallel, length: int, rows: int
+) -> list[tuple[slice, slice]]:
+    if not length:
+        return []
+    largest = problem.cells_in_a_chunk
+    parts = parallel.split(length, largest) if length > largest else [slice(0, length)]
+    row_cost = parts[0].stop + problem.cost_of_a_row
+    return list(product(parts, parallel.split(rows, largest // row_cost)))
 
 
 def _compute_block(problem: ChartProblem, kept: int, block: tuple[slice, slice]) -> Cells:
