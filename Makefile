@@ -10,7 +10,7 @@ demo: .venv/built
 	$(BIN)/pyceul chart triangle --mark solar-system -o chart.png
 
 test: .venv/with-test
-	$(BIN)/python -m pytest -q
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/with-lint
 	$(BIN)/ruff check .

@@ -101,8 +101,8 @@ def test_a_row_that_lacks_a_value_gets_a_reason(row, reason):
 
 def test_the_archives_units_limits_and_blanks():
     jupiter, minimum, no_e, nothing = read(ARCHIVE)
-    assert jupiter.masses == pytest.approx((1, 1 / 1047.5655, 0), rel=1e-6)
-    assert minimum.masses == pytest.approx((0.5, 2 / 1047.5655, 0), rel=1e-6)
+    assert jupiter.masses == pytest.approx((1, 1 / 1047.5655, 0), rel=1e-6, abs=0)
+    assert minimum.masses == pytest.approx((0.5, 2 / 1047.5655, 0), rel=1e-6, abs=0)
     assert (minimum.mass_limit, minimum.e_limit, no_e.mass_limit) == ("lower", "upper", "upper")
     assert no_e.reason == "line 6: no value for the eccentricity (pl_orbeccen)"
     assert "star's mass" in nothing.reason
@@ -119,7 +119,7 @@ def test_the_archive_as_downloaded(archive_table):
     assert [
         n for n, row in rows.items() if row.stability is not None and not row.stability.stable
     ] == ["HD 80606 b"]
-    assert rows["47 UMa b"].beta == pytest.approx(27 * 2.53 / 1047.57 / 1.06, rel=1e-2)
+    assert rows["47 UMa b"].beta == pytest.approx(27 * 2.53 / 1047.57 / 1.06, rel=1e-2, abs=0)
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,9 @@ def test_a_mixed_array_equals_its_members():
 
 
 def test_limits():
-    assert convert_anomaly(1e4, 2, "eccentric", "true") == pytest.approx(2 * np.pi / 3, rel=1e-15)
+    assert convert_anomaly(1e4, 2, "eccentric", "true") == pytest.approx(
+        2 * np.pi / 3, rel=1e-15, abs=0
+    )
     assert convert_anomaly(3.0, 1, "mean", "true", repulsive=True) == 0
     assert convert_anomaly(7.0, 0.5, "true", "true") == 7
 

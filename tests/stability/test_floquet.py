@@ -27,9 +27,11 @@ def test_markus_and_yamabe_whose_frozen_eigenvalues_mislead():
 
     result = floquet(matrix, np.pi)
     assert (result.verdict, result.kind, result.stable) == ("unstable", "period-doubling", False)
-    assert result.multipliers == pytest.approx([-np.exp(np.pi / 2), -np.exp(-np.pi)], rel=1e-15)
-    assert result.exponents.real == pytest.approx([0.5, -1], rel=1e-15)
-    assert result.growth_rate == pytest.approx(0.5, rel=1e-15)
+    assert result.multipliers == pytest.approx(
+        [-np.exp(np.pi / 2), -np.exp(-np.pi)], rel=1e-15, abs=0
+    )
+    assert result.exponents.real == pytest.approx([0.5, -1], rel=1e-15, abs=0)
+    assert result.growth_rate == pytest.approx(0.5, rel=1e-15, abs=0)
     assert result.error < 1e-13
 
 
@@ -47,7 +49,9 @@ def test_random_systems_match_dop853_and_liouville(size, seed):
     expected = direct.y[:, -1].reshape(size, size)
     result = floquet(matrix, TURN)
     assert result.monodromy == pytest.approx(expected, abs=1e-11 * np.abs(expected).max())
-    assert np.prod(result.multipliers) == pytest.approx(np.exp(TURN * np.trace(mean)), rel=1e-9)
+    assert np.prod(result.multipliers) == pytest.approx(
+        np.exp(TURN * np.trace(mean)), rel=1e-9, abs=0
+    )
     assert result.stable == (np.abs(np.linalg.eigvals(expected)).max() < 1)
 
 
@@ -143,7 +147,7 @@ def test_a_narrow_pulse_is_not_stepped_over():
     from scipy.special import i0e
 
     result = floquet(lambda t: [[np.exp(3000 * (np.cos(t - 2) - 1))]], TURN)
-    assert result.max_multiplier == pytest.approx(np.exp(TURN * i0e(3000)), rel=1e-14)
+    assert result.max_multiplier == pytest.approx(np.exp(TURN * i0e(3000)), rel=1e-14, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -157,7 +161,7 @@ def test_a_narrow_pulse_is_not_stepped_over():
 )
 def test_kinks_and_sharp_switches_are_not_stepped_over(rate, integral):
     result = floquet(lambda t: [[rate(t)]], TURN)
-    assert result.max_multiplier == pytest.approx(np.exp(integral), rel=2e-15)
+    assert result.max_multiplier == pytest.approx(np.exp(integral), rel=2e-15, abs=0)
     assert result.error < 1e-10
 
 

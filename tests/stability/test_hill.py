@@ -79,7 +79,9 @@ def test_every_boundary_is_traced_even_from_a_chart_of_four_cells(make_chart, te
 
 
 def test_growth_beyond_1e154_is_still_a_number():
-    assert mathieu(-(200**2), 0).max_multiplier == pytest.approx(np.exp(200 * np.pi), rel=1e-12)
+    assert mathieu(-(200**2), 0).max_multiplier == pytest.approx(
+        np.exp(200 * np.pi), rel=1e-12, abs=0
+    )
 
 
 def test_one_failed_member_is_marked_and_the_rest_finish():

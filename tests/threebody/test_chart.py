@@ -29,7 +29,7 @@ class TestOnEachBuild:
         cells = triangle_stability(masses_of(beta)[:, None], e, **options)
         assert np.array_equal(chart.kind, cells.kind)
         assert np.array_equal(chart.stable, cells.stable)
-        assert chart.max_multiplier == pytest.approx(cells.max_multiplier, rel=1e-10)
+        assert chart.max_multiplier == pytest.approx(cells.max_multiplier, rel=1e-10, abs=0)
         assert chart.growth_rate == pytest.approx(cells.growth_rate, abs=1e-10)
         gaps = displacement(cells.multipliers, chart.multipliers).max(axis=-1)
         assert (gaps < 1e-9 * cells.max_multiplier).all()

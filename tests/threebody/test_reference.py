@@ -62,9 +62,9 @@ def taylor_coefficients(function, width, degree, *args):
 @cases("mass_parameters")
 def test_mass_parameters(given, wanted):
     beta = threebody.routh_parameter(given["masses"])
-    assert beta == pytest.approx(wanted["beta"], rel=1e-15)
-    assert beta / 9 == pytest.approx(wanted["mu_L"], rel=1e-15)
-    assert lambda_from_masses(given["masses"]) == pytest.approx(wanted["lam"], rel=1e-15)
+    assert beta == pytest.approx(wanted["beta"], rel=1e-15, abs=0)
+    assert beta / 9 == pytest.approx(wanted["mu_L"], rel=1e-15, abs=0)
+    assert lambda_from_masses(given["masses"]) == pytest.approx(wanted["lam"], rel=1e-15, abs=0)
     assert np.isnan(threebody.mu_from_beta(beta))
 
 
@@ -73,7 +73,7 @@ def test_critical_masses(given, wanted):
     for options in law_options(given):
         routh = threebody.routh_criterion(**options)
         for beta, name in ((routh.critical_beta, "routh"), (routh.resonant_beta, "resonance")):
-            assert beta == pytest.approx(wanted[name]["beta"], rel=1e-15)
+            assert beta == pytest.approx(wanted[name]["beta"], rel=1e-15, abs=0)
             assert threebody.mu_from_beta(beta) == pytest.approx(
                 wanted[name]["mu_restricted"], rel=1e-15
             )
@@ -113,8 +113,8 @@ def test_floquet(given, wanted):
         assert result.verdict == ("stable" if wanted["stable"] else "unstable")
         expected = [complex(*q) for q in wanted["multipliers"]]
         assert set_distance(result.multipliers, expected) < 1e-14 * wanted["max_multiplier"]
-        assert result.max_multiplier == pytest.approx(wanted["max_multiplier"], rel=2e-15)
-        assert result.period == pytest.approx(wanted["Omega"], rel=1e-15)
+        assert result.max_multiplier == pytest.approx(wanted["max_multiplier"], rel=2e-15, abs=0)
+        assert result.period == pytest.approx(wanted["Omega"], rel=1e-15, abs=0)
         assert invariants(result.multipliers) == pytest.approx(
             [wanted["A"], wanted["B"]], rel=1e-13
         )
@@ -125,7 +125,9 @@ def test_floquet(given, wanted):
             threebody.routh_parameter(given["masses"]), given["e"], **options
         )
         assert chart.stable.item() is wanted["stable"]
-        assert chart.max_multiplier.item() == pytest.approx(wanted["max_multiplier"], rel=1e-12)
+        assert chart.max_multiplier.item() == pytest.approx(
+            wanted["max_multiplier"], rel=1e-12, abs=0
+        )
 
 
 @cases("lambda_series")
@@ -143,7 +145,7 @@ def test_series_in_the_mass_parameter(given, wanted):
     for options in law_options(given):
         k = taylor_coefficients(trace_over_lam, 0.2, 13, options)
         n = taylor_coefficients(determinant_over_lam_squared, 0.2, 16, options)
-        assert k[:3] == pytest.approx([wanted["K1"], wanted["K2"], wanted["K3"]], rel=1e-9)
+        assert k[:3] == pytest.approx([wanted["K1"], wanted["K2"], wanted["K3"]], rel=1e-9, abs=0)
         assert n[:2] == pytest.approx([wanted["N2"], wanted["N3"]], rel=1e-9, abs=1e-7)
 
 
@@ -187,7 +189,7 @@ def test_local_constants(given, wanted):
         "Q": q,
         "mu_R": routh.critical_beta / 9,
     }
-    assert found == pytest.approx(wanted, rel=1e-13)
+    assert found == pytest.approx(wanted, rel=1e-13, abs=0)
 
 
 @cases("boundaries")

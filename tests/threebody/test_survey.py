@@ -20,7 +20,7 @@ def test_the_built_in_mass_ratios_are_the_iaus():
     }
     for planet, ratio in ratios.items():
         sun, mass, _ = TRIANGLE_SYSTEMS[f"sun-{planet}"].masses
-        assert sun / mass == pytest.approx(ratio, rel=2e-5)
+        assert sun / mass == pytest.approx(ratio, rel=2e-5, abs=0)
 
 
 def test_an_upper_limit_gives_a_verdict_only_if_it_holds_all_the_way_down():
