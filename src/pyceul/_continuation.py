@@ -77,6 +77,7 @@ class Corrector:
     equations: Equations
     tolerance: float = 1e-10
     most_steps: int = 12
+    longest_step: float = math.inf
 
     def correct(self, guess: Floats, normals: ArrayLike = (), reach: float = 1.0) -> Iterate:
         """Return the solution that Newton's method finds within `reach` of a guess.
@@ -103,7 +104,7 @@ class Corrector:
                     return tried[-1]
                 cause = "the equations have no solution nearby"
                 break
-            point = point + step
+            point = point + step * min(1, self.longest_step / float(np.linalg.norm(step)))
             if np.linalg.norm(point - guess) > reach:
                 cause = "it moves away from its start"
                 break

@@ -20,6 +20,22 @@ class Pair:
     high: Any
     low: Any = 0.0
 
+    @classmethod
+    def of(cls, parts: Any) -> Pair:
+        """Return the numbers of an array whose last axis holds one part or two."""
+        high = parts[..., 0]
+        return cls(high, parts[..., 1] if parts.shape[-1] > 1 else np.zeros_like(high))
+
+    def parts(self, count: int = 2) -> Any:
+        """Return an array with a last axis of one part or two."""
+        parts = np.empty((*np.shape(self.high), 2))
+        parts[..., 0], parts[..., 1] = self.high, self.low
+        return parts[..., :count]
+
+    def reshape(self, *shape: int) -> Pair:
+        """Return the same numbers in another shape."""
+        return Pair(self.high.reshape(shape), self.low.reshape(shape))
+
     def __add__(self, other: Pair) -> Pair:
         leading = _exact_sum(self.high, other.high)
         return _exact_sum(leading.high, leading.low + (self.low + other.low))

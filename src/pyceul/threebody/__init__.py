@@ -2,6 +2,8 @@
 
 from pyceul.threebody._masses import beta_from_mu, mu_from_beta, routh_parameter
 from pyceul.threebody._orbit import TriangleOrbit, triangle_orbit
+from pyceul.threebody._periodic._orbit import ThreeBodyOrbit, periodic_orbit
+from pyceul.threebody._periodic._starts import collinear_start
 from pyceul.threebody._routh import RouthCriterion, routh_criterion
 from pyceul.threebody._survey import TriangleSurveyRow, triangle_survey
 from pyceul.threebody._systems import TRIANGLE_SYSTEMS, TriangleSystem
@@ -16,12 +18,15 @@ from pyceul.threebody._triangle_chart import triangle_chart
 __all__ = [
     "TRIANGLE_SYSTEMS",
     "RouthCriterion",
+    "ThreeBodyOrbit",
     "TriangleMargin",
     "TriangleOrbit",
     "TriangleSurveyRow",
     "TriangleSystem",
     "beta_from_mu",
+    "collinear_start",
     "mu_from_beta",
+    "periodic_orbit",
     "routh_criterion",
     "routh_parameter",
     "triangle_boundaries",

@@ -1,0 +1,1 @@
+"""Periodic orbits of three bodies of finite mass."""
