@@ -16,6 +16,7 @@ PARTS = {
     "chart": "chart_tables",
     "pendulum": "pendulum_tables",
     "axisymmetric": "axisymmetric_tables",
+    "three-body": "three_body_tables",
     "kernels": "kernel_tables",
     "taylor": "taylor_tables",
 }

@@ -24,6 +24,7 @@ Conditions: TypeAlias = Callable[[Pair], tuple[Floats, Floats]]
 _WINDOW = 0.35
 _MOST_POLISHES = 5
 _POLISHED = 1e-26
+_POINTS_A_STEP, _FEWEST_POINTS = 6, 400
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Mesh:
 
     @classmethod
     def through(cls, flow: Flow, start: Pair, spans: Pair, count: int) -> Mesh:
-        """Place about so many nodes where the motion is calm, following it half way in each sense."""
+        """Place about so many nodes where the motion is calm, going half way in each sense."""
         half = spans * Pair(0.5)
         ahead, behind = flow.steps(start, half), flow.steps(start, Pair(0.0) - half)
         phases = np.concatenate([ahead[0] / 2, 1 - behind[0][:0:-1] / 2])
@@ -50,6 +51,18 @@ class Mesh:
         nodes.high[0], nodes.low[0] = start.high, start.low
         # Rounded, so that the legs' shares are exact and add up to 1.
         return cls(nodes, (phases[chosen] + 2) - 2, spans)
+
+    def fine_phases(self, flow: Flow) -> Floats:
+        """Return phases from 0 to 1, several to each step of the integrator."""
+        shares = np.diff(self.phases, append=1)
+        edges = [
+            phase + share * flow.steps(self.nodes[leg], self.spans * Pair(share))[0]
+            for leg, (phase, share) in enumerate(zip(self.phases, shares, strict=True))
+        ]
+        known = np.union1d(np.concatenate(edges).clip(0, 1), [0, 1])
+        count = max(_POINTS_A_STEP * len(known), _FEWEST_POINTS)
+        fine: Floats = np.interp(np.linspace(0, 1, count), np.linspace(0, 1, len(known)), known)
+        return fine
 
     def states_at(self, flow: Flow, phases: Floats) -> Floats:
         """Return the states at phases from 0 to 1, each from the node before it."""
@@ -161,7 +174,7 @@ class Shooting:
 
 
 def freedom_of(first: Floats, others: Floats, count: int, spans: Floats) -> Floats:
-    """Join the directions, as columns, in which the first node, each other and the spans may move."""
+    """Join the directions, as columns, in which the first node, the others and the spans move."""
     from scipy.linalg import block_diag
 
     joined: Floats = block_diag(first, *[others] * (count - 1), spans)

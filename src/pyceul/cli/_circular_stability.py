@@ -1,8 +1,6 @@
 """pyceul stability circular."""
 
 import argparse
-import importlib
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,9 +9,9 @@ from pyceul._arguments import Floats, positive_number, require, whole_number
 from pyceul.axisymmetric import CircularOrbit, Potential
 from pyceul.axisymmetric._circular import SHOWN, number_text
 from pyceul.axisymmetric._radii import FREQUENCIES
-from pyceul.cli._output import print_json, print_table, tell
+from pyceul.cli._output import print_json, print_table
+from pyceul.cli._pictures import check_picture, write_picture
 from pyceul.io._charts import PICTURE_SUFFIXES
-from pyceul.io._writing import require_writable
 from pyceul.stability._scales import Scale
 
 _PLANETS = ("earth", "jupiter", "saturn")
@@ -80,16 +78,13 @@ def run(arguments: argparse.Namespace) -> None:
     if inner == outer and (ratios or arguments.output):
         raise ValueError("--resonance and --output need --range, or more than one radius")
     if arguments.output:
-        _check_picture(arguments.output)
+        check_picture(arguments.output)
     changes = potential.stability_changes(inner, outer).tolist() if inner < outer else []
     resonances = [potential.resonant_radii(inner, outer, **ratio).tolist() for ratio in ratios]
 
     if arguments.output:
-        from pyceul.plot._lines import save_picture
-
         drawn = Scale("log" if arguments.log else "linear", inner, outer).spaced(_DRAWN_RADII)
-        save_picture(potential.circular_orbit(drawn).plot, arguments.output)
-        tell(f"wrote {arguments.output}")
+        write_picture(potential.circular_orbit(drawn).plot, arguments.output)
     if arguments.json:
         listed = [{"ratio": a, "radii": b} for a, b in zip(ratios, resonances, strict=True)]
         print_json({"orbits": _records(orbits), "stability_changes": changes, "resonances": listed})
@@ -144,13 +139,6 @@ def _ratio(pair: list[str]) -> dict[str, float]:
             f"got {' '.join(pair)!r}"
         )
     return ratio
-
-
-def _check_picture(path: str) -> None:
-    if Path(path).suffix.lower() not in PICTURE_SUFFIXES:
-        raise ValueError(f"the output {path!r} must end in one of {', '.join(PICTURE_SUFFIXES)}")
-    require_writable(path)
-    importlib.import_module("pyceul.plot")
 
 
 def _records(orbits: CircularOrbit) -> list[dict[str, Any]]:

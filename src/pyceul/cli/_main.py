@@ -27,6 +27,7 @@ _COMMANDS = {
         "chart stability over two parameters",
         ["_triangle_chart", "_pendulum_chart"],
     ),
+    "orbit": ("find and draw one orbit", ["_three_body_orbit"]),
 }
 
 

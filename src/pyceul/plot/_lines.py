@@ -25,6 +25,13 @@ def axes_or_new(ax: Axes | None) -> Axes:
     return ax
 
 
+def plane_indices(plane: str) -> list[int]:
+    """Return the places in a state of the two coordinates that a picture shows."""
+    if not isinstance(plane, str) or plane not in ("xy", "xz", "yz"):
+        raise ValueError(f"plane must be 'xy', 'xz' or 'yz', got {plane!r:.80}")
+    return ["xyz".index(name) for name in plane]
+
+
 def add_text(ax: Axes, title: str, across: str, up: str) -> None:
     """Name the picture and its axes, and give each label one key."""
     ax.set(xlabel=across, ylabel=up)

@@ -1,7 +1,7 @@
 """The stability of periodic orbits of a conservative system, less their trivial multipliers.
 
 Each integral and each symmetry gives a multiplier 1. They go by structure: a perturbation is held
-to the level of the integrals, and its part along the symmetries is dropped, at the end of every leg.
+to the level of the integrals, and its part along the symmetries is dropped, after every leg.
 """
 
 import numpy as np
@@ -57,7 +57,8 @@ def _defect(matrices: Floats, gradients: Floats, symmetries: Floats) -> Floats:
 
 def _classified(multipliers: Complexes, errors: Floats) -> Spectra:
     order = np.argsort(-np.abs(multipliers))
-    multipliers, errors = (np.take_along_axis(a, order, 1) for a in (multipliers, errors))
+    multipliers = np.take_along_axis(multipliers, order, 1)
+    errors = np.take_along_axis(errors, order, 1)
     sizes, count = np.abs(multipliers), multipliers.shape[1]
     surest = np.argmax(sizes - errors, axis=1)[:, None]
     leading, slack = (np.take_along_axis(a, surest, 1)[:, 0] for a in (multipliers, errors))

@@ -14,6 +14,7 @@ from pyceul.taylor._stepping import (
     DOUBLE_DOUBLE,
     ROUNDING,
     Control,
+    Outcome,
     Records,
     Run,
     evaluate,
@@ -22,8 +23,9 @@ from pyceul.taylor._stepping import (
 from pyceul.taylor._symbol import Symbol
 from pyceul.taylor._tracing import as_symbol, trace
 
-_MOST_STEPS = 200_000
+_MOST_STEPS = 10_000
 _CONTROL = Control(max_steps=_MOST_STEPS)
+_WHOLE_ORBIT = Control(max_steps=3 * _MOST_STEPS)
 # Matrices are rounded to doubles, so a few digits more than those are enough.
 _PRECISE_MATRICES = Control(tol=1e-22, max_steps=_MOST_STEPS)
 
@@ -99,12 +101,16 @@ class Flow:
 
     def ends(self, starts: Pair, spans: Pair) -> Pair:
         """Return the states after the duration of each leg, with no symmetry undone."""
-        run = self._run(starts, spans[:, 0].parts(), Records())
+        run = self._run(starts, spans[:, 0].parts(), Records(), _WHOLE_ORBIT)
         return Pair.of(np.where(run.failed[:, None, None], np.nan, run.state))
 
     def steps(self, start: Pair, spans: Pair) -> tuple[Floats, Floats]:
         """Return the shares of one leg at which its steps start, and the states there."""
         run = self._run(start[None], spans[:1].parts(), Records(points=True, log_limit=log_limit()))
+        if run.outcome[0] == Outcome.STEP_LIMIT:
+            raise ValueError(
+                f"the period is too long: the limit is {_MOST_STEPS} steps of integration each way"
+            )
         run.raise_if_failed("the orbit")
         return run.points[:, 0] / spans.high[0], run.points[:, 2 :: self.motion_parts]
 
@@ -123,7 +129,9 @@ class Flow:
         inputs[:, size + 1 :] = self.parameters.parts(self.motion_parts)
         return evaluate(self.rates, inputs)[..., 0]
 
-    def _run(self, starts: Pair, durations: Floats, records: Records) -> Run:
+    def _run(
+        self, starts: Pair, durations: Floats, records: Records, control: Control = _CONTROL
+    ) -> Run:
         parts = self.motion_parts
         parameters = self._parameters(len(durations), parts)
         return integrate(
@@ -131,7 +139,7 @@ class Flow:
             starts.parts(parts),
             parameters,
             durations,
-            control=_CONTROL,
+            control=control,
             records=records,
         )
 

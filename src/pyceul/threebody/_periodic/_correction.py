@@ -24,11 +24,12 @@ from pyceul.threebody._periodic._motion import (
 )
 
 KEPT = {"size": [INERTIA], "energy": [ENERGY], "period": []}
-MOST_STEPS = 20_000
 _STEPS_A_LEG, _FEWEST_LEGS, _MOST_LEGS = 60, 4, 32
 _IN_PLANE = np.arange(DIMENSION) % 3 < 2
 _NO_MOMENTUM = 1e-14
 _RIGID = 1e-7
+_SIDES = np.array([[1.0, 0], [0, 1], [-1, 1]])
+_FIRM_ENOUGH = 0.01
 
 
 def shooting_from(
@@ -40,12 +41,7 @@ def shooting_from(
     if not is_planar and (axis := _axis(flow, start)) is not None:
         flow = replace(flow, axis=axis)
     spans = Pair.of(np.array([period.parts(), (rotation or Pair(0.0)).parts()]))
-    halves = [flow.steps(start, spans * Pair(sense)) for sense in (0.5, -0.5)]
-    if (steps := sum(len(shares) for shares, _ in halves)) > MOST_STEPS:
-        raise ValueError(
-            f"the period is too long: it takes {steps} steps of integration, and the limit is "
-            f"{MOST_STEPS}"
-        )
+    steps = sum(len(flow.steps(start, spans * Pair(sense))[0]) for sense in (0.5, -0.5))
     if rotation is None:
         ahead, behind = (flow.ends(start[None], spans[None] * Pair(s)).high for s in (0.5, -0.5))
         spans.high[1] = angle_between(flow, behind, ahead)[0]
@@ -54,10 +50,10 @@ def shooting_from(
 
     turns_freely = rotation is not None and not rotation.high and not is_planar
     axes = np.eye(3) if turns_freely else [flow.axis]
-    symmetries = [flow.rates_at(start[None])[0], *(turning_rates(start.high, a) for a in axes)]
+    section = _section(flow, start, np.array([turning_rates(start.high, a) for a in axes]))
     free = np.eye(DIMENSION)[:, _IN_PLANE | (not is_planar)]
     free_spans = np.eye(2)[:, [keep != "period", rotation is None]]
-    freedom = freedom_of(across(symmetries / units[0], free), free, len(units), free_spans)
+    freedom = freedom_of(across(section * units[0], free), free, len(units), free_spans)
 
     weights = np.eye(5)[KEPT[keep]]
     if rotation is None:
@@ -69,6 +65,24 @@ def shooting_from(
         return (now - values).high @ weights.T, weights @ slopes
 
     return Shooting(flow, mesh, units, np.array([period.high, 1.0]), freedom, conditions)
+
+
+def _section(flow: ThreeBodyFlow, start: Pair, turns: Floats) -> Floats:
+    """Return the normals that hold the phase and the orientation.
+
+    They treat the three sides alike, so a symmetric start stays symmetric. Where positions alone
+    can hold the orientation they do, so bodies that start on an axis stay on it.
+    """
+    lengths = np.linalg.norm(_SIDES @ start.high[:6].reshape(2, 3), axis=1)
+    weights = lengths**-2, lengths / flow.parameters.high.sum()
+    metric = np.zeros((DIMENSION, DIMENSION))
+    metric[:6, :6], metric[6:, 6:] = (np.kron(_SIDES.T * w @ _SIDES, np.eye(3)) for w in weights)
+    symmetries = np.vstack([flow.rates_at(start[None]), turns])
+    normals: Floats = symmetries @ metric
+    by_place = normals.copy()
+    by_place[1:, 6:] = 0
+    firmness, best = (abs(np.linalg.det(rows @ symmetries.T)) for rows in (by_place, normals))
+    return by_place if firmness > _FIRM_ENOUGH * best else normals
 
 
 def angle_between(flow: ThreeBodyFlow, first: Floats, second: Floats) -> Floats:

@@ -39,10 +39,10 @@ def _rates(_time: Any, y: Sequence[Any], m0: Any, m1: Any, m2: Any) -> list[Any]
 def _integrals(_time: Any, y: Sequence[Any], m0: Any, m1: Any, m2: Any) -> list[Any]:
     total = m0 + m1 + m2
     pairs = list(zip((m0 * m1, m0 * m2, m1 * m2), _sides(y), _sides(y[6:]), strict=True))
-    values = [
+    values: list[Any] = [
         sum(m * (r @ r) for m, r, _ in pairs) / total,
         sum(m * (v @ v / (2 * total) - (r @ r) ** -0.5) for m, r, v in pairs),
-        *sum(np.cross(r, v) * (m / total) for m, r, v in pairs),
+        *np.sum([np.cross(r, v) * (m / total) for m, r, v in pairs], axis=0),
     ]
     return values + [value.derivative(component) for value in values for component in y]
 
@@ -110,7 +110,7 @@ class ThreeBodyFlow(Flow):
         return shares, turned(Pair(states), self.axis, Pair(-shares * spans.high[1])).high
 
     def integrals(self, states: Pair) -> tuple[Pair, Floats]:
-        """Return the moment of inertia, the energy and the angular momentum, and their gradients."""
+        """Return the moment of inertia, the energy and the angular momentum, with gradients."""
         inputs = np.zeros((len(states.high), DIMENSION + 4, 2))
         inputs[:, :DIMENSION], inputs[:, -3:] = states.parts(), self.parameters.parts()
         found = evaluate(_tapes()[2], inputs)

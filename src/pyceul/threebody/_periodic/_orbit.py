@@ -110,6 +110,18 @@ class ThreeBodyOrbit:
         return f"<ThreeBodyOrbit: period {self.period:.12g}, closure {self.closure:.0e}, {verdict}>"
 
 
+def drawing_phases(orbit: ThreeBodyOrbit) -> Floats:
+    """Return shares of the period, from 0 to 1, that crowd where the bodies turn sharply."""
+    return orbit._mesh.fine_phases(orbit._flow)
+
+
+def closed_paths(orbit: ThreeBodyOrbit, phases: Floats) -> Floats:
+    """Return the positions in the frame that turns steadily with the figure."""
+    positions = orbit.state_at(phases * orbit.period)[..., :3].reshape(len(phases), -1)
+    back: Floats = turned(Pair(positions), orbit.axis, Pair(-phases * orbit.rotation)).high
+    return back.reshape(-1, 3, 3)
+
+
 def periodic_orbit(
     masses: ArrayLike,
     states: ArrayLike,
@@ -192,7 +204,10 @@ def periodic_orbit(
     except ConvergenceError as error:
         mesh = shooting.mesh_at(error.partial.point) if error.partial else shooting.mesh
         best = _result(bodies, flow, mesh, parts, None)
-        message = f"no periodic orbit is found near this start. {error}; the best closure is {best.closure:.1e}"
+        message = (
+            f"no periodic orbit is found near this start. {error}; "
+            f"the best closure is {best.closure:.1e}"
+        )
         raise ConvergenceError(message, best) from None
     shooting, equations = shooting.polished(solution.point)
     mesh = shooting.mesh

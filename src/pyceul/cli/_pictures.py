@@ -1,0 +1,27 @@
+"""What the commands that draw a picture of lines share."""
+
+import importlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from pyceul.cli._output import tell
+from pyceul.io._charts import PICTURE_SUFFIXES
+from pyceul.io._writing import require_writable
+
+
+def check_picture(path: str, also: tuple[str, ...] = ()) -> None:
+    """Find out before computing whether a picture can be drawn and written."""
+    suffixes = (*PICTURE_SUFFIXES, *also)
+    if Path(path).suffix.lower() not in suffixes:
+        raise ValueError(f"the output {path!r} must end in one of {', '.join(suffixes)}")
+    require_writable(path)
+    importlib.import_module("pyceul.plot")
+
+
+def write_picture(draw: Callable[[Any], object], path: str) -> None:
+    """Draw on new axes into a file, and say so."""
+    from pyceul.plot._lines import save_picture
+
+    save_picture(draw, path)
+    tell(f"wrote {path}")
