@@ -24,6 +24,7 @@ COMPILED_FOR_EACH_VARIANT = [
 ]
 COMPILED_IN_DOUBLE_ONLY = ["reversible_family.c", "apply.c", "anomalies.c", "propagate.c"]
 COMPILED_IN_DOUBLE_ONLY += ["bessel.c", "jacobi.c", "laplace.c", "hansen.c", "pendulum.c"]
+COMPILED_IN_DOUBLE_ONLY += ["restricted.c"]
 COMPILED_IN_DOUBLE_DOUBLE_ONLY = ["laplace_general.c"]
 
 # Contraction and fast-math would destroy the compensated sums and the double-double arithmetic.

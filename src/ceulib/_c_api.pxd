@@ -13,6 +13,8 @@ cdef extern from "ceulib.h" nogil:
     enum:
         CEU_PENDULUM_DIMENSION
         CEU_PENDULUM_PARAMETERS
+        CEU_RESTRICTED_COLUMNS
+        CEU_RESTRICTED_PARAMETERS
         CEU_TRIANGLE_DIMENSION
         CEU_TRIANGLE_PARAMETERS
         CEU_INVARIANT_COUNT
@@ -111,6 +113,9 @@ cdef extern from "ceulib.h" nogil:
             const ceu_tape *, size_t, const double *, double *
         ) noexcept nogil
         ceu_result (*pendulum_integrate)(const ceu_members *, const ceu_control *) noexcept nogil
+        ceu_result (*restricted_integrate)(
+            int, const ceu_members *, const ceu_control *
+        ) noexcept nogil
         ceu_result (*nbody_integrate)(
             const ceu_bodies *, const ceu_members *, const ceu_control *
         ) noexcept nogil

@@ -48,6 +48,9 @@ class TriangleJet(Jet):
 
 class PendulumJet(Jet): ...
 
+class RestrictedJet(Jet):
+    def __init__(self, varied: bool) -> None: ...
+
 class BodiesJet(Jet):
     def __init__(
         self,

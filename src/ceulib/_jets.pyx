@@ -18,6 +18,8 @@ from ceulib._c_api cimport (
     CEU_NO_MEMORY,
     CEU_PENDULUM_DIMENSION,
     CEU_PENDULUM_PARAMETERS,
+    CEU_RESTRICTED_COLUMNS,
+    CEU_RESTRICTED_PARAMETERS,
     CEU_TRIANGLE_DIMENSION,
     CEU_TRIANGLE_PARAMETERS,
     ceu_bodies,
@@ -203,6 +205,28 @@ cdef class PendulumJet(Jet):
         self, const ceu_kernels *kernels, const ceu_members *members, const ceu_control *control
     ) noexcept nogil:
         return kernels.pendulum_integrate(members, control)
+
+
+cdef class RestrictedJet(Jet):
+    """The hand-written jet of the circular restricted problem, in double precision."""
+
+    cdef bint varied
+
+    def __cinit__(self, bint varied):
+        self.varied = varied
+        self.dimension = 6 * (1 + varied * CEU_RESTRICTED_COLUMNS)
+        self.parameter_count = CEU_RESTRICTED_PARAMETERS
+
+    def __reduce__(self):
+        return RestrictedJet, (self.varied,)
+
+    cdef int check_ready(self, Py_ssize_t parts) except -1:
+        return require(parts == 1, "the restricted problem's jet is in double precision only")
+
+    cdef ceu_result run(
+        self, const ceu_kernels *kernels, const ceu_members *members, const ceu_control *control
+    ) noexcept nogil:
+        return kernels.restricted_integrate(self.varied, members, control)
 
 
 cdef class BodiesJet(Jet):

@@ -196,6 +196,11 @@ enum { CEU_TRIANGLE_DIMENSION = 18, CEU_TRIANGLE_PARAMETERS = 3 };
  * (L, G, the coupling, E). The equations are in pendulum.c. */
 enum { CEU_PENDULUM_DIMENSION = 14, CEU_PENDULUM_PARAMETERS = 4 };
 
+/* The restricted problem: the state is (x, y, z, vx, vy, vz), alone or with two columns of its
+ * variations. The parameters are mu, and 0 for an origin at the barycentre or 1 at the secondary.
+ */
+enum { CEU_RESTRICTED_COLUMNS = 2, CEU_RESTRICTED_PARAMETERS = 2 };
+
 /* What the multipliers say. The values are stored in users' files, so they never change. */
 typedef enum {
     CEU_ELLIPTIC = 0,
@@ -252,6 +257,7 @@ typedef struct {
                                size_t point_count, const double *points, const ceu_spectra *);
     /* In double precision only. */
     ceu_result (*pendulum_integrate)(const ceu_members *, const ceu_control *);
+    ceu_result (*restricted_integrate)(int varied, const ceu_members *, const ceu_control *);
 } ceu_kernels;
 
 typedef struct {

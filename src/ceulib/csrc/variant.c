@@ -11,5 +11,6 @@ const ceu_kernels CEU_VARIANT(kernels) = {
 #if CEU_PARTS == 1
     .family_multipliers = CEU_VARIANT(family_multipliers),
     .pendulum_integrate = CEU_VARIANT(pendulum_integrate),
+    .restricted_integrate = CEU_VARIANT(restricted_integrate),
 #endif
 };

@@ -18,6 +18,7 @@ void CEU_VARIANT(sum_series)(const double *, int, int, size_t, const int64_t *, 
                              double *);
 ceu_result CEU_VARIANT(triangle_integrate)(int, const ceu_members *, const ceu_control *);
 ceu_result CEU_VARIANT(pendulum_integrate)(const ceu_members *, const ceu_control *);
+ceu_result CEU_VARIANT(restricted_integrate)(int, const ceu_members *, const ceu_control *);
 void CEU_VARIANT(reversible_multipliers)(const ceu_half_periods *, const ceu_spectra *);
 void CEU_VARIANT(family_multipliers)(const ceu_half_periods *, const double *, size_t,
                                      const double *, const ceu_spectra *);

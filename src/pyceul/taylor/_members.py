@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ceulib._jets import Tape
+from ceulib._jets import Jet
 from pyceul._arguments import Floats, require_memory
 from pyceul._parallel import Parallel
 from pyceul.taylor._numbers import number_array
@@ -56,7 +56,7 @@ def members_from(t_span: Any, y0: Any, args: Any, parts: int) -> Members:
 
 
 def integrate_members(
-    tape: Tape, members: Members, control: Control, records: Records, parallel: Parallel
+    jet: Jet, members: Members, control: Control, records: Records, parallel: Parallel
 ) -> Run:
     """Integrate all the members in chunks, and join the results in order."""
     count, size, parts = members.state.shape
@@ -85,7 +85,7 @@ def integrate_members(
     chunks = [_Chunk(rows, *(a[rows] for a in arrays)) for rows in parallel.split(count, largest)]
     shared = replace(records, log_limit=records.log_limit // max(len(chunks), 1))
     parallel.run(
-        partial(_integrate_chunk, tape, control, shared),
+        partial(_integrate_chunk, jet, control, shared),
         chunks,
         store,
         count,
@@ -104,9 +104,9 @@ class _Chunk:
     end: Floats
 
 
-def _integrate_chunk(tape: Tape, control: Control, records: Records, chunk: _Chunk) -> Run:
+def _integrate_chunk(jet: Jet, control: Control, records: Records, chunk: _Chunk) -> Run:
     return integrate(
-        tape,
+        jet,
         chunk.state,
         chunk.parameters,
         chunk.end,
