@@ -4,6 +4,8 @@ from pyceul.threebody._masses import beta_from_mu, mu_from_beta, routh_parameter
 from pyceul.threebody._orbit import TriangleOrbit, triangle_orbit
 from pyceul.threebody._periodic._orbit import ThreeBodyOrbit, periodic_orbit
 from pyceul.threebody._periodic._starts import collinear_start
+from pyceul.threebody._restricted._named import SystemUnits
+from pyceul.threebody._restricted._system import CR3BP
 from pyceul.threebody._routh import RouthCriterion, routh_criterion
 from pyceul.threebody._survey import TriangleSurveyRow, triangle_survey
 from pyceul.threebody._systems import TRIANGLE_SYSTEMS, TriangleSystem
@@ -16,8 +18,10 @@ from pyceul.threebody._triangle_boundaries import (
 from pyceul.threebody._triangle_chart import triangle_chart
 
 __all__ = [
+    "CR3BP",
     "TRIANGLE_SYSTEMS",
     "RouthCriterion",
+    "SystemUnits",
     "ThreeBodyOrbit",
     "TriangleMargin",
     "TriangleOrbit",
