@@ -5,8 +5,9 @@ in any of them is a large one, and puts first the one that it wants to steer by.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -19,6 +20,10 @@ _RANK_TOLERANCE = 1e-13
 _SHARPEST_TURN = 0.35  # in radians
 _BRANCH_STEP = 1e-4
 _CLEAR_OF_ZERO = 1e-7
+_SETTLED = 1e-3  # A residual this share of the weakest hold no longer blurs the Jacobian.
+_NEARLY_SOLVED = 1e-8
+
+TOO_MUCH_WORK = "to go on would take more work than is allowed"
 
 
 class Linearisation(NamedTuple):
@@ -56,6 +61,15 @@ class Curve:
     failure: str | None = None
 
 
+class Stride(NamedTuple):
+    """A solution on a curve, the direction onwards, and the length of the next step."""
+
+    solution: Iterate
+    tangent: Floats
+    step: float
+    findings: Any = None
+
+
 def newton_step(equations: Linearisation, normals: ArrayLike = ()) -> Floats:
     """Return the shortest step to a solution, at right angles to each of the `normals`."""
     rows = np.reshape(normals, (-1, equations.jacobian.shape[1]))
@@ -64,20 +78,48 @@ def newton_step(equations: Linearisation, normals: ArrayLike = ()) -> Floats:
     )
 
 
+def distance_to_solution(equations: Linearisation) -> float:
+    """Estimate from above how far a point is from a solution."""
+    return float(np.linalg.norm(newton_step(equations)) + np.linalg.norm(equations.residual))
+
+
 def _solve(matrix: Floats, right: Floats) -> Floats:
     sizes = np.maximum(np.linalg.norm(matrix, axis=1), 1)
     solution: Floats = np.linalg.lstsq(matrix / sizes[:, None], right / sizes, _RANK_TOLERANCE)[0]
     return solution
 
 
+def _misfit(equations: Linearisation) -> Any:
+    """Return the size of the residual, with large rows scaled down as in a step."""
+    sizes = np.maximum(np.linalg.norm(equations.jacobian, axis=-1), 1)
+    return np.linalg.norm(equations.residual / sizes, axis=-1)
+
+
+def _damped_steps(equations: Linearisation, normals: Floats, damping: Any) -> Floats:
+    """Return the least-squares steps of a stack of equations, short where they are not held."""
+    jacobian, count = equations.jacobian, equations.jacobian.shape[-1]
+    rows = np.concatenate([jacobian, -equations.residual[..., None]], axis=-1)
+    rows /= np.maximum(np.linalg.norm(jacobian, axis=-1, keepdims=True), 1)
+    held = np.concatenate([normals, np.zeros_like(normals[..., :1])], axis=-1)
+    springs = np.multiply.outer(damping + _RANK_TOLERANCE, np.eye(count, count + 1))
+    triangle = np.linalg.qr(np.concatenate([rows, held, springs], axis=-2), "r")[..., :count, :]
+    steps: Floats = np.linalg.solve(triangle[..., :count], triangle[..., count:])[..., 0]
+    return steps
+
+
 @dataclass(frozen=True)
 class Corrector:
-    """Solves equations until Newton's next step is no longer than `tolerance`."""
+    """Solves equations until Newton's next step is no longer than `tolerance`.
+
+    Where the equations hold the unknowns as weakly as `weakest` in some direction, a plain step
+    would fly off along it. The steps are then damped by the residual (Levenberg 1944).
+    """
 
     equations: Equations
     tolerance: float = 1e-10
     most_steps: int = 12
     longest_step: float = math.inf
+    weakest: float | None = None
 
     def correct(self, guess: Floats, normals: ArrayLike = (), reach: float = 1.0) -> Iterate:
         """Return the solution that Newton's method finds within `reach` of a guess.
@@ -97,7 +139,9 @@ class Corrector:
                 break
             tried.append(Iterate(point, here, steps))
             step = newton_step(here, normals)
-            if np.linalg.norm(step) <= self.tolerance:
+            if self.weakest and _misfit(here) > _SETTLED * self.weakest:
+                step = _damped_steps(here, np.reshape(normals, (-1, len(point))), _misfit(here))
+            elif np.linalg.norm(step) <= self.tolerance:
                 # The shortest step also vanishes at a least-squares fit that is no solution.
                 attainable = 10 * self.tolerance * np.linalg.norm(here.jacobian, axis=1).clip(1)
                 if (np.abs(here.residual) <= attainable).all():
@@ -110,6 +154,28 @@ class Corrector:
                 break
         best = min(tried, key=lambda i: float(np.linalg.norm(i.equations.residual)), default=None)
         raise ConvergenceError(f"Newton's method fails: {cause}", best)
+
+    def correct_all(self, guesses: Floats, normals: Floats) -> tuple[Floats, Linearisation, Floats]:
+        """Correct rows of guesses, each across its own normal, as far as rounding allows.
+
+        The equations must take rows. It returns the points, the equations there, and the length of
+        the step that each still lacks, which is NaN where the equations failed.
+        """
+        points, least = guesses, np.full(len(guesses), np.inf)
+        stalls = np.zeros(len(guesses), int)
+        for attempt in range(self.most_steps + 1):
+            here = self.equations(points)
+            misfits = _misfit(here)
+            steps = _damped_steps(here, normals[:, None], misfits if self.weakest else 0 * misfits)
+            lengths = np.linalg.norm(steps, axis=1)
+            is_settled = misfits <= (_SETTLED * self.weakest if self.weakest else _NEARLY_SOLVED)
+            stalls += is_settled & (lengths > least / 2)
+            least = np.where(is_settled, np.minimum(least, lengths), np.inf)
+            goes_on = (lengths > self.tolerance) & (stalls < 2) & (lengths < self.longest_step)
+            if attempt == self.most_steps or not goes_on.any():
+                break
+            points = points + np.where(goes_on[:, None], steps, 0)
+        return points, here, np.maximum(lengths, misfits)
 
     def locate(self, first: Iterate, last: Iterate, sign: Callable[[Iterate], float]) -> Iterate:
         """Return the solution between two neighbours on a curve at which a function vanishes."""
@@ -153,35 +219,66 @@ class Corrector:
             return self.equations(point)
 
         corrector = replace(self, equations=counted)
-        tangent, step = _tangent(start, direction), longest_step / 4
-        curvature = np.zeros_like(tangent)
-        while costs[-1] < budget:
-            last = members[-1]
+
+        def inspect(last: Stride, new: Stride) -> tuple[str | None, Iterate | None, Iterate | None]:
+            """Return a reason to halt, the fold that was passed, and the member at the target."""
+            if reason := halt(last.solution, new.solution):
+                return reason, None, None
+            fold = corrector._fold(last, new)
+            passed = [last.solution, *([fold] if fold else []), new.solution]
+            for before, after in pairwise(passed):
+                if (before.point[0] - target) * (after.point[0] - target) <= 0:
+                    end = self.locate(before, after, lambda found: found.point[0] - target)
+                    return None, fold if before is fold else None, end
+            return None, fold, None
+
+        first = Stride(start, tangent_at(start, direction), longest_step / 4)
+        try:
+            for new, _, _, (reason, fold, end) in corrector.strides(
+                first, longest_step, shortest_step, inspect
+            ):
+                last = members[-1]
+                if reason or end:
+                    return Curve([*members, *filter(None, (fold, end))], folds, reason)
+                if fold:
+                    folds.append(len(members))
+                    members.append(fold)
+                members.append(new)
+                if len(members) > 3 and _lies_between(start, last, new):
+                    return Curve(members, folds, "it closes on itself")
+                if costs[-1] >= budget:
+                    break
+        except ConvergenceError as error:
+            return Curve(members, folds, str(error))
+        return Curve(members, folds, TOO_MUCH_WORK)
+
+    def strides(
+        self,
+        last: Stride,
+        longest_step: float,
+        shortest_step: float,
+        inspect: Callable[[Stride, Stride], Any] = lambda *_: None,
+    ) -> Iterator[Stride]:
+        """Yield one solution after another along a curve, until a ConvergenceError ends it.
+
+        `inspect` makes a stride's findings. If it raises that error, a shorter step is tried.
+        """
+        curvature, step = np.zeros_like(last.tangent), last.step
+        while True:
             try:
-                new, onward = corrector._advance(last, tangent, curvature, step)
-                if reason := halt(last, new):
-                    return Curve(members, folds, reason)
-                fold = corrector._fold(last, new, tangent, onward)
-                for before, after in ((last, fold), (fold, new)) if fold else ((last, new),):
-                    if (before.point[0] - target) * (after.point[0] - target) <= 0:
-                        end = self.locate(before, after, lambda found: found.point[0] - target)
-                        passed = [] if before is last else [before]
-                        return Curve([*members, *passed, end], folds)
+                solution, onward = self._advance(last.solution, last.tangent, curvature, step)
+                strain = max(_strain(last.solution, solution, last.tangent, onward), 0.25)
+                growth = min(0.6 / strain, 2 if solution.steps <= 3 else 1)
+                new = Stride(solution, onward, min(step * growth, longest_step))
+                new = new._replace(findings=inspect(last, new))
             except ConvergenceError as error:
                 step /= 2
                 if step < shortest_step:
-                    return Curve(members, folds, f"the step shrank to nothing ({error})")
+                    raise ConvergenceError(f"the step shrank to nothing ({error})") from None
                 continue
-            if fold:
-                folds.append(len(members))
-                members.append(fold)
-            members.append(new)
-            if len(members) > 3 and _lies_between(start, last, new):
-                return Curve(members, folds, "it closes on itself")
-            strain = max(_strain(last, new, tangent, onward), 0.25)
-            step = min(step * min(0.6 / strain, 2 if new.steps <= 3 else 1), longest_step)
-            tangent, curvature = onward, (onward - tangent) / math.dist(last.point, new.point)
-        return Curve(members, folds, "to go on would take more work than is allowed")
+            yield new
+            curvature = (onward - last.tangent) / math.dist(last.solution.point, solution.point)
+            last, step = new, new.step
 
     def _advance(
         self, last: Iterate, tangent: Floats, curvature: Floats, step: float
@@ -189,7 +286,7 @@ class Corrector:
         new = self.correct(
             last.point + step * (tangent + step / 2 * curvature), tangent, reach=step
         )
-        onward = _tangent(new, tangent)
+        onward = tangent_at(new, tangent)
         if _strain(last, new, tangent, onward) > 1:
             raise ConvergenceError("the solutions change too fast")
         # The orientation flips across a branch point, but also in a leap to a curve that passes by.
@@ -197,13 +294,16 @@ class Corrector:
             raise ConvergenceError("another curve is near")
         return new, onward
 
-    def _fold(self, last: Iterate, new: Iterate, tangent: Floats, onward: Floats) -> Iterate | None:
-        if tangent[0] * onward[0] > -(_CLEAR_OF_ZERO**2):
+    def _fold(self, last: Stride, new: Stride) -> Iterate | None:
+        if last.tangent[0] * new.tangent[0] > -(_CLEAR_OF_ZERO**2):
             return None
-        return self.locate(last, new, lambda found: _tangent(found, tangent)[0])
+        return self.locate(
+            last.solution, new.solution, lambda found: tangent_at(found, last.tangent)[0]
+        )
 
 
-def _tangent(solution: Iterate, previous: Floats) -> Floats:
+def tangent_at(solution: Iterate, previous: Floats) -> Floats:
+    """Return the unit vector along the curve, on the side of an earlier one."""
     bordered = np.vstack([solution.equations.jacobian, previous])
     along = _solve(bordered, np.eye(len(bordered))[-1])
     return along / np.linalg.norm(along)

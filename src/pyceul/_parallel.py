@@ -82,7 +82,7 @@ class Parallel:
         `task` must pickle if the executor is not one of threads.
         """
         threads = min(self._threads, len(chunks))
-        with _progress_bar(total, unit, self.progress) as advance:
+        with progress_bar(total, unit, self.progress) as advance:
 
             def finish(chunk: Chunk, result: Result) -> None:
                 advance(store(chunk, result))
@@ -167,7 +167,7 @@ def _run_on(
 
 
 @contextmanager
-def _progress_bar(total: int, unit: str, wanted: bool | None) -> Iterator[Callable[[int], None]]:
+def progress_bar(total: int | None, unit: str, wanted: bool | None) -> Iterator[Callable[[int], None]]:
     """Yield the function that advances the bar. By default it shows after a second, if seen."""
     if wanted is None:
         can_see = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
@@ -192,7 +192,7 @@ def _progress_bar(total: int, unit: str, wanted: bool | None) -> Iterator[Callab
             bar.close()
 
 
-def _open_bar(total: int, done: int, unit: str) -> Any:
+def _open_bar(total: int | None, done: int, unit: str) -> Any:
     from tqdm.auto import tqdm
 
     # With a monitor, tqdm would leave a thread running.

@@ -73,8 +73,9 @@ INLINE histories histories_of(const series *restrict r, const attraction *restri
     histories found = {(square[X] + square[Y]) + square[Z], {pull[X], pull[Y], pull[Z]}, {{0}}};
     /* In s p' = -3/2 s' p, the weight of s[j] p[k - j] is -(1 + j / 2 k). */
     for (int b = 0; b < 2; b++)
-        found.power[b] = v_fma(v_all(0.5 / k), repeated[b],
-                               v_fma(v_all(1.5), falling[b], v_fma(v_all(1.25), middle[b], rising[b])));
+        found.power[b] =
+            v_fma(v_all(0.5 / k), repeated[b],
+                  v_fma(v_all(1.5), falling[b], v_fma(v_all(1.25), middle[b], rising[b])));
     return found;
 }
 
@@ -105,7 +106,8 @@ INLINE void expand_motion(series *restrict r, attraction *restrict to, vec mu, v
         if (axes > Z) shared = v_fma(r[Z][0], r[Z][k], shared);
         shared += older.half_square;
         for (int i = 0; i < axes; i++)
-            pull[i] = v_fma(-to->total[0], r[i][k], i < Z ? r[i][k] - older.pull[i] : -older.pull[i]);
+            pull[i] =
+                v_fma(-to->total[0], r[i][k], i < Z ? r[i][k] - older.pull[i] : -older.pull[i]);
         for (int b = 0; b < 2; b++) {
             const vec half = v_fma(to->offset[b], r[X][k], shared);
             to->square[b][k] = half + half;

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from pyceul._arguments import Floats
-from pyceul._continuation import Linearisation, newton_step
+from pyceul._continuation import Linearisation, distance_to_solution
 from pyceul._double_double import Pair
 from pyceul._shooting import Mesh, Shooting, across, freedom_of
 from pyceul.stability._orbital import orbital_spectra
@@ -123,15 +123,11 @@ def stability_of(
     turns = (turning_rates(nodes.high, own) for own in (np.eye(3) if axis is None else [axis]))
     symmetries = np.stack([flow.rates_at(nodes), *turns], axis=1) / units
     gradients = flow.integrals(nodes)[1][:, ENERGY:] * units
-    doubt = np.array([_distance_to_solution(equations)])
+    doubt = np.array([distance_to_solution(equations)])
     spectra, reduced = orbital_spectra(
         equations.details.matrices, gradients[None], symmetries[None], doubt
     )
     return make_stability(spectra, period, reduced, ())
-
-
-def _distance_to_solution(equations: Linearisation) -> float:
-    return float(np.linalg.norm(newton_step(equations)) + np.linalg.norm(equations.residual))
 
 
 def states_at(flow: ThreeBodyFlow, mesh: Mesh, periods: Floats) -> Floats:
