@@ -3,6 +3,7 @@
 import contextlib
 import operator
 import os
+from collections.abc import Sequence
 from typing import Any, SupportsIndex, TypeAlias
 
 import numpy as np
@@ -77,6 +78,13 @@ def whole_number(name: str, value: SupportsIndex, least: int, largest: int) -> i
     if not least <= number <= largest:
         raise ValueError(f"{name} must be from {least} to {largest}, got {value}")
     return number
+
+
+def one_of(name: str, value: str, choices: Sequence[str]) -> str:
+    """Return `value`, which must be one of these words."""
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(choices)}; got {value!r:.80}")
+    return value
 
 
 def axis_array(name: str, value: ArrayLike) -> Floats:

@@ -29,6 +29,8 @@ _COMMANDS = {
     ),
     "orbit": ("find and draw one orbit", ["_three_body_orbit"]),
 }
+# The modules that register a command with no PROBLEM word.
+_PLAIN_COMMANDS = ["_points"]
 
 
 class _Parser(argparse.ArgumentParser):
@@ -61,6 +63,8 @@ def _parser() -> argparse.ArgumentParser:
         choices = command.add_subparsers(title="problems", metavar="PROBLEM", required=True)
         for problem in problems:
             importlib.import_module(f"pyceul.cli.{problem}").register(choices)
+    for module in _PLAIN_COMMANDS:
+        importlib.import_module(f"pyceul.cli.{module}").register(commands)
     return parser
 
 

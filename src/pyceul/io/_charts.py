@@ -1,6 +1,7 @@
 """Charts to and from files."""
 
 import os
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,10 +15,13 @@ from pyceul.io._writing import csv_text, replacing, require_writable
 from pyceul.stability._boundaries import Boundary
 from pyceul.stability._chart import Chart
 from pyceul.stability._kinds import LABELS, VERDICTS
+from pyceul.stability._nonlinear import NonlinearChart
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 CHART_SUFFIXES = (*PICTURE_SUFFIXES, ".npz", ".csv")
 _CSV_ROWS_AT_ONCE = 65536
+# A kind of its own, so that a release without such charts never takes one for a linear chart.
+_LINEAR, _NONLINEAR = "chart", "nonlinear chart"
 
 
 def save_chart(chart: Chart, path: str | os.PathLike[str], **picture_options: Any) -> None:
@@ -39,8 +43,11 @@ def _write_table(chart: Chart, path: str | os.PathLike[str]) -> None:
     first, second = chart.axes.values()
     period = np.broadcast_to(chart.period, chart.max_multiplier.shape)
     names = [*map(csv_text, chart.axes), "verdict", "kind", "max_multiplier", "growth_rate"]
+    further = _orbit_arrays(chart)
+    if isinstance(chart, NonlinearChart):
+        further["duration"] = np.broadcast_to(chart.duration, period.shape)
     with replacing(path) as file:
-        file.write((",".join(names) + "\n").encode())
+        file.write((",".join([*names, *further]) + "\n").encode())
         for start in range(0, period.size, _CSV_ROWS_AT_ONCE):
             cell = np.divmod(
                 np.arange(start, min(start + _CSV_ROWS_AT_ONCE, period.size)), len(second)
@@ -53,14 +60,23 @@ def _write_table(chart: Chart, path: str | os.PathLike[str]) -> None:
                 LABELS[codes],
                 largest,
                 np.log(largest) / period[cell],
+                *(values[cell] for values in further.values()),
             )
             rows = zip(*(map(str, column.tolist()) for column in columns), strict=True)
             file.write("".join(",".join(row) + "\n" for row in rows).encode())
 
 
+def _orbit_arrays(chart: Chart) -> dict[str, NDArray[Any]]:
+    """Return what only a nonlinear chart has for each cell."""
+    if not isinstance(chart, NonlinearChart):
+        return {}
+    megno = {} if chart.megno is None else {"megno": chart.megno}
+    return megno | {"survival_time": chart.survival_time}
+
+
 def _write_archive(chart: Chart, path: str | os.PathLike[str]) -> None:
     curves = chart.boundaries
-    header = {
+    header: dict[str, Any] = {
         "problem": chart.problem,
         "inputs": chart.inputs,
         "axes": list(chart.axes),
@@ -71,13 +87,16 @@ def _write_archive(chart: Chart, path: str | os.PathLike[str]) -> None:
     arrays["boundary_points"] = np.concatenate([np.empty((0, 2)), *(c.points for c in curves)])
     if chart.multipliers is not None:
         arrays["multipliers"] = chart.multipliers
-    write_archive(path, "chart", header, arrays)
+    kind = _LINEAR
+    if isinstance(chart, NonlinearChart):
+        kind, header["duration"] = _NONLINEAR, chart.duration
+    write_archive(path, kind, header, arrays | _orbit_arrays(chart))
 
 
 def load_chart(path: str | os.PathLike[str]) -> Chart:
     """Read a chart that was saved as an archive."""
     header, arrays = read_archive(path)
-    if header.get("kind") != "chart":
+    if header.get("kind") not in (_LINEAR, _NONLINEAR):
         raise FileFormatError(
             f"{path} holds a result of kind {header.get('kind')!r}; upgrade pyceul to open it"
         )
@@ -112,7 +131,15 @@ def _assemble(header: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> Chart:
         for curve, stretch in zip(header["boundaries"], np.split(points, ends), strict=False)
     ]
     has_multipliers = "multipliers" in arrays
-    return Chart(
+    make: Callable[..., Chart] = Chart
+    if header["kind"] == _NONLINEAR:
+        make = partial(
+            NonlinearChart,
+            duration=float(header["duration"]),
+            survival_time=checked("survival_time", np.float64, rows, columns),
+            megno=checked("megno", np.float64, rows, columns) if "megno" in arrays else None,
+        )
+    return make(
         axes=axes,
         max_multiplier=checked("max_multiplier", np.float64, rows, columns),
         period=period,

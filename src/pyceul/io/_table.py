@@ -62,7 +62,18 @@ def read_table(
     `aliases` maps each accepted heading, in lower-case letters and digits, to its column's name.
     `expected` describes the header for the error message.
     """
-    lines = read_text(path, encoding).split("\n")
+    return parse_table(path, read_text(path, encoding), aliases, is_header, expected)
+
+
+def parse_table(
+    path: str | os.PathLike[str],
+    text: str,
+    aliases: dict[str, str],
+    is_header: Callable[[Collection[str]], bool],
+    expected: str,
+) -> Table:
+    """Do as `read_table`, with the text of the file."""
+    lines = text.split("\n")
     found = _find_header(lines, aliases, is_header)
     if found is None:
         raise FileFormatError(f"{path} {_why_no_header(lines)}. It must have {expected}")
@@ -71,8 +82,8 @@ def read_table(
     position: dict[str, int] = {}
     units = {}
     for index, heading in enumerate(headings):
-        key, unit = _split_heading(heading)
-        if name := aliases.get(key):
+        name, unit = _column(heading, aliases)
+        if name:
             if name in position:
                 twins = f"{headings[position[name]]!r} and {heading!r}"
                 raise FileFormatError(f"{path}, line {start + 1}: {twins} mean the same; keep one")
@@ -95,7 +106,7 @@ def read_table(
         wanted = {name: cells[i] if i < len(cells) else "" for name, i in position.items()}
         rows.append(Row(line, wanted, fault))
     if rows and _is_row_of_units(rows[0]):
-        units |= {name: text.strip("()[]-").casefold() for name, text in rows.pop(0).cells.items()}
+        units |= {name: unit.strip("()[]-").casefold() for name, unit in rows.pop(0).cells.items()}
     if not rows:
         raise FileFormatError(f"{path} has a header on line {start + 1}, but no rows")
     return Table(os.fspath(path), units, rows, delimiter)
@@ -106,10 +117,14 @@ def _is_row_of_units(row: Row) -> bool:
     return bool(words) and all(map(_UNIT_CELL.fullmatch, words))
 
 
-def _split_heading(heading: str) -> tuple[str, str]:
+def _column(heading: str, aliases: dict[str, str]) -> tuple[str, str]:
+    """Return the column that a heading names, or "", and its unit."""
     unit = _UNIT.search(heading[-80:])
     name = heading.removesuffix(unit[0]) if unit else heading
-    return re.sub(r"[\W_]", "", name.casefold()), unit[1].strip().casefold() if unit else ""
+    with_unit, bare = (re.sub(r"[\W_]", "", text.casefold()) for text in (heading, name))
+    column = aliases.get(bare, "")
+    # Headings that differ only in their units are told apart by aliases that include them.
+    return column and aliases.get(with_unit, column), unit[1].strip().casefold() if unit else ""
 
 
 def _trimmed(cells: list[str]) -> list[str]:
@@ -129,7 +144,7 @@ def _find_header(
                 headings = _trimmed(next(_reader([text], delimiter), []))
                 while headings and not headings[-1]:
                     headings.pop()
-                if is_header({aliases.get(_split_heading(h)[0], "") for h in headings}):
+                if is_header({_column(heading, aliases)[0] for heading in headings}):
                     return index, delimiter, headings
     return None
 

@@ -17,10 +17,12 @@ from matplotlib.ticker import MaxNLocator
 from pyceul._arguments import Floats, real_array
 from pyceul._errors import PyceulWarning
 from pyceul.plot._chart_text import AXIS_LABELS, default_title
+from pyceul.plot._fates import draw_fates
 from pyceul.plot._marks import MOST_LABELS, draw_marks, printable
 from pyceul.stability._boundaries import Indices
 from pyceul.stability._chart import Chart
 from pyceul.stability._kinds import VERDICTS
+from pyceul.stability._nonlinear import NonlinearChart
 from pyceul.stability._scales import Scale
 
 _FIGURE: dict[str, Any] = {"figsize": (7.0, 4.6), "layout": "constrained"}
@@ -63,7 +65,10 @@ def draw_chart(
     codes, largest = chart._codes[cell].T, chart.max_multiplier[cell].T
     stable, unstable = (np.isin(VERDICTS, verdict)[codes] for verdict in ("stable", "unstable"))
     x_edges = x_scale.inverse(_edges(x_scale.forward(x)))
-    handles = _draw_cells(ax, (x_edges, _edges(y)), stable, unstable, largest)
+    if isinstance(chart, NonlinearChart):
+        handles = draw_fates(ax, (x_edges, _edges(y)), chart, cell)
+    else:
+        handles = _draw_cells(ax, (x_edges, _edges(y)), stable, unstable, largest)
     handles += _draw_boundaries(ax, chart)
     _draw_text(ax, chart, title, handles)
     if scale == "mixed" and x[0] < x_scale.knee:
@@ -170,7 +175,7 @@ def _draw_text(ax: Axes, chart: Chart, title: str | None, handles: list[Artist])
         handles=handles,
         loc="lower center",
         bbox_to_anchor=(0.5, 1),
-        ncols=len(handles),
+        ncols=max(len(handles), 1),
         frameon=False,
         fontsize=8,
         borderaxespad=0.1,

@@ -1,6 +1,7 @@
 """The words on a chart's picture, for each problem."""
 
 from pyceul.stability._chart import Chart
+from pyceul.stability._nonlinear import NonlinearChart
 
 AXIS_LABELS = {
     ("triangle", "beta"): r"mass parameter  $\beta = 27\,(m_1 m_2 + m_2 m_3 + m_3 m_1)\,/\,M^2$",
@@ -19,6 +20,12 @@ AXIS_LABELS = {
     ("pendulum", "mobility_across"): r"mobility across  $(C y^2/A + C x^2/B)\,/\,(x^2 + y^2)$",
     ("pendulum", "mobility_along"): r"mobility along  $(C x^2/A + C y^2/B)\,/\,(x^2 + y^2)$",
     ("pendulum", "mobility_coupling"): r"coupling  $(C/B - C/A)\,x y\,/\,(x^2 + y^2)$",
+    ("restricted", "a"): "semi-major axis  $a$",
+    ("restricted", "e"): "eccentricity  $e$",
+    ("restricted", "inc"): "inclination  (radians)",
+    ("restricted", "longitude"): "mean longitude from the secondary  (radians)",
+    ("restricted", "varpi"): "longitude of pericentre  (radians)",
+    ("restricted", "jacobi"): "Jacobi constant  $C$",
 }
 _SUBJECTS = {
     "triangle": "Lagrange's triangle",
@@ -30,6 +37,8 @@ _SYMBOLS = {"inertia_x": "A", "inertia_y": "B", "inertia_z": "C", "centre_x": "x
 
 def default_title(chart: Chart) -> list[str]:
     """Return the lines that say what was charted, and what was held fixed."""
+    if isinstance(chart, NonlinearChart):
+        return _nonlinear_title(chart)
     if chart.problem == "pendulum":
         motion = "rotating" if "modulus" in (*chart.axes, *chart.inputs) else "swinging"
         fixed = (
@@ -43,6 +52,19 @@ def default_title(chart: Chart) -> list[str]:
     elif "law" in chart.inputs:
         title += " under a given force law"
     return [title]
+
+
+def _nonlinear_title(chart: NonlinearChart) -> list[str]:
+    fixed = {
+        "mu": chart.inputs.get("mu"),
+        "the bodies' e": chart.inputs.get("eccentricity") or None,
+    }
+    fixed |= chart.inputs.get("fixed", {})
+    shown = "Survival" if chart.megno is None else "Chaos"
+    return [
+        f"{shown} within {chart.duration:g} revolutions of the {chart.problem} problem",
+        ",  ".join(f"{name} = {value:.5g}" for name, value in fixed.items() if value is not None),
+    ]
 
 
 def _order(name: str) -> tuple[bool, str]:

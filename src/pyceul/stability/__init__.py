@@ -5,11 +5,13 @@ from pyceul.stability._chart import Chart
 from pyceul.stability._floquet import floquet
 from pyceul.stability._hill import hill, hill_chart, mathieu, mathieu_chart
 from pyceul.stability._linear_system import transition_matrix
+from pyceul.stability._nonlinear import NonlinearChart
 from pyceul.stability._result import Stability
 
 __all__ = [
     "Boundary",
     "Chart",
+    "NonlinearChart",
     "Stability",
     "floquet",
     "hill",

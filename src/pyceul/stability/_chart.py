@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import product
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,6 +41,8 @@ class Chart:
         What was charted, such as ``"triangle"``.
     inputs : dict
         The problem's other arguments.
+    analysis : str
+        What the verdicts are about: ``"linear"``, except in a `NonlinearChart`.
 
     Examples
     --------
@@ -49,6 +51,8 @@ class Chart:
     >>> chart.verdict.tolist()
     [['unstable', 'unstable'], ['stable', 'stable']]
     """
+
+    analysis: ClassVar[str] = "linear"
 
     axes: dict[str, Floats]
     max_multiplier: Floats
@@ -62,9 +66,7 @@ class Chart:
     @cached_property
     def stable(self) -> NDArray[np.bool_]:
         """True where the verdict is ``"stable"``; a marginal cell is not stable."""
-        stable: NDArray[np.bool_] = (self._codes == Kind.ELLIPTIC.value) | (
-            self._codes == Kind.DAMPED.value
-        )
+        stable: NDArray[np.bool_] = (VERDICTS == "stable")[self._codes]
         return stable
 
     @property

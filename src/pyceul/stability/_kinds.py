@@ -1,4 +1,4 @@
-"""The kinds of linear behaviour, and the verdict that each implies."""
+"""The kinds of behaviour, and the verdict that each implies."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -27,6 +27,13 @@ class Kind(IntEnum):
     DAMPED = 6
     DEFECTIVE = 7
     RADIAL = 8
+    REGULAR = 9
+    SURVIVED = 10
+    UNDECIDED = 11
+    CHAOTIC = 12
+    ESCAPED = 13
+    ENCOUNTER = 14
+    FORBIDDEN = 15
 
     @property
     def label(self) -> str:
@@ -43,6 +50,13 @@ _MEANINGS = {
     Kind.DAMPED: ("stable", "all multipliers lie inside the unit circle"),
     Kind.DEFECTIVE: ("marginal", "a repeated multiplier lets perturbations drift"),
     Kind.RADIAL: ("unstable", "the circular orbit itself does not withstand a change of size"),
+    Kind.REGULAR: ("stable", "the orbit showed no chaos while it was followed"),
+    Kind.SURVIVED: ("stable", "the orbit stayed within its limits while it was followed"),
+    Kind.UNDECIDED: ("marginal", "the orbit was not followed for long enough to tell"),
+    Kind.CHAOTIC: ("unstable", "neighbouring orbits parted exponentially"),
+    Kind.ESCAPED: ("unstable", "the orbit left its limits"),
+    Kind.ENCOUNTER: ("unstable", "the orbit came too close to a body"),
+    Kind.FORBIDDEN: ("marginal", "no orbit starts here"),
 }
 
 # Each is indexed by arrays of codes.

@@ -10,14 +10,14 @@ from pyceul._arguments import Floats, whole_number
 from pyceul._errors import IntegrationError
 from pyceul._parallel import Parallel
 from pyceul.taylor._ensemble import report_failures, system_of
-from pyceul.taylor._members import integrate_members, members_from
+from pyceul.taylor._members import Members, integrate_members, members_from
 from pyceul.taylor._numbers import later_by
-from pyceul.taylor._options import failure_message, is_hopeless, step_control, time_span
+from pyceul.taylor._options import failure_message, is_hopeless, log_limit, step_control, time_span
 from pyceul.taylor._parameters import own_parameters
 from pyceul.taylor._solve import one_state
-from pyceul.taylor._stepping import DOUBLE, Outcome, Records, in_parts, integrate
+from pyceul.taylor._stepping import DOUBLE, Outcome, Records, Run, in_parts, integrate
 from pyceul.taylor._symbol import Symbol
-from pyceul.taylor._system import Function, System
+from pyceul.taylor._system import Events, Function, System
 from pyceul.taylor._variations import variation_rates
 
 # Between two orthogonalisations the variations may spread by about this many e-foldings. More would
@@ -162,8 +162,27 @@ def megno(
     parallel = Parallel(workers, executor, progress)
     members = members_from(t_span, y0, args, DOUBLE)
     count, size, _ = members.state.shape
+    run = integrate_megno(fun, members, None, tol, max_steps, parallel)
+    report_failures(run, size)
+    run.state[run.failed] = np.nan
+    single = count == 1 and np.ndim(y0) == 1
+    final = run.state[0 if single else slice(None), :, 0]
+    mean, exponent = indicators(final)
+    return Megno(megno=mean, lyapunov=exponent, y=final[..., :size])
+
+
+def integrate_megno(
+    fun: Function,
+    members: Members,
+    events: Events,
+    tol: float | None,
+    max_steps: int | None,
+    parallel: Parallel,
+) -> Run:
+    """Integrate members with a variation each. `indicators` reads the final states."""
+    count, size, _ = members.state.shape
     span = _length(members.start, members.end)
-    system = system_of(fun, members, extra=size + 4)
+    system = system_of(fun, members, events, extra=size + 4)
     tape = system.lower(_megno_rates(system), [size, 4])
 
     # Its first steps are as short as the head start, so they must still show in the time.
@@ -171,15 +190,15 @@ def megno(
     clock = np.copysign(head_start, later_by(members.end, members.start))
     extra = [np.tile(_generic_frame(size, 1).T, (count, 1)), clock[:, None], np.zeros((count, 3))]
     state = np.concatenate([members.state, in_parts(np.hstack(extra), DOUBLE)], axis=1)
-    control = step_control(tol, np.inf, max_steps, members.end)
-    run = integrate_members(tape, replace(members, state=state), control, Records(), parallel)
+    control = step_control(tol, np.inf, max_steps, members.end, system.event_rules)
+    records = Records(events=bool(system.events), log_limit=log_limit())
+    return integrate_members(tape, replace(members, state=state), control, records, parallel)
 
-    report_failures(run, size)
-    run.state[run.failed] = np.nan
-    single = count == 1 and np.ndim(y0) == 1
-    final = run.state[0 if single else slice(None), :, 0]
+
+def indicators(final: Floats) -> tuple[Any, Any]:
+    """Return MEGNO and the largest Lyapunov exponent, from states of `integrate_megno`."""
     clock, growth, _, total = final.T[-4:]
-    return Megno(megno=total / clock, lyapunov=growth / np.abs(clock), y=final[..., :size])
+    return total / clock, growth / np.abs(clock)
 
 
 def _megno_rates(system: System) -> list[int]:

@@ -4,7 +4,12 @@ from pyceul.threebody._masses import beta_from_mu, mu_from_beta, routh_parameter
 from pyceul.threebody._orbit import TriangleOrbit, triangle_orbit
 from pyceul.threebody._periodic._orbit import ThreeBodyOrbit, periodic_orbit
 from pyceul.threebody._periodic._starts import collinear_start
+from pyceul.threebody._restricted._confinement import Confinement, hill_distance_bounds
+from pyceul.threebody._restricted._elliptic import ER3BP
 from pyceul.threebody._restricted._named import SystemUnits
+from pyceul.threebody._restricted._points import LibrationPoint, LinearOrbit
+from pyceul.threebody._restricted._regions import HillRegion
+from pyceul.threebody._restricted._sections import PoincareSection
 from pyceul.threebody._restricted._system import CR3BP
 from pyceul.threebody._routh import RouthCriterion, routh_criterion
 from pyceul.threebody._survey import TriangleSurveyRow, triangle_survey
@@ -19,7 +24,13 @@ from pyceul.threebody._triangle_chart import triangle_chart
 
 __all__ = [
     "CR3BP",
+    "ER3BP",
     "TRIANGLE_SYSTEMS",
+    "Confinement",
+    "HillRegion",
+    "LibrationPoint",
+    "LinearOrbit",
+    "PoincareSection",
     "RouthCriterion",
     "SystemUnits",
     "ThreeBodyOrbit",
@@ -29,6 +40,7 @@ __all__ = [
     "TriangleSystem",
     "beta_from_mu",
     "collinear_start",
+    "hill_distance_bounds",
     "mu_from_beta",
     "periodic_orbit",
     "routh_criterion",

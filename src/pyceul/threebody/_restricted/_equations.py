@@ -1,7 +1,12 @@
-"""The circular restricted problem in its rotating frame, as a function that can be traced."""
+"""The restricted problems in their rotating frames, as functions that can be traced."""
 
 from collections.abc import Sequence
 from typing import Any
+
+import numpy as np
+
+from pyceul.taylor._symbol import Symbol
+from pyceul.taylor._tracing import as_symbol
 
 
 def rates(_time: Any, state: Sequence[Any], mu: Any, shift: Any = 0.0) -> list[Any]:
@@ -22,3 +27,16 @@ def rates(_time: Any, state: Sequence[Any], mu: Any, shift: Any = 0.0) -> list[A
         y - 2 * vx - (primary + secondary) * y,
         -(primary + secondary) * z,
     ]
+
+
+def elliptic_rates(anomaly: Any, state: Sequence[Any], mu: Any, e: Any) -> list[Any]:
+    """Return the derivatives by the true anomaly of a state in the pulsating frame."""
+    x, y, z, vx, vy, vz = state
+    *_, pull_x, pull_y, pull_z = rates(anomaly, [x, y, z, 0, 0, 0], mu)
+    size = 1 / (1 + e * np.cos(anomaly))
+    return [vx, vy, vz, size * pull_x + 2 * vy, size * pull_y - 2 * vx, size * (pull_z + z) - z]
+
+
+def on_tape(constant: float, state: Sequence[Any]) -> Any:
+    """Return a constant as a traced value if the state is one, so that 1 - mu is not rounded."""
+    return as_symbol(constant, state[0]) if isinstance(state[0], Symbol) else constant

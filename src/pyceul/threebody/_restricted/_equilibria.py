@@ -63,7 +63,7 @@ def critical_constants(mu: float) -> Floats:
 
 def _distance(mass: Decimal, side: int) -> Decimal:
     """Return the distance from a body to the point beyond it (+1), or towards the other (-1)."""
-    quintic = [1, side * (3 - mass), 3 - 2 * mass, -mass, -2 * side * mass, -mass]
+    quintic = [Decimal(1), side * (3 - mass), 3 - 2 * mass, -mass, -2 * side * mass, -mass]
     g = Decimal(float(mass) ** (1 / 3) / 3 ** (1 / 3))
     # Newton's method doubles the digits, so a step this small is the last that matters.
     enough = Decimal(10) ** -(getcontext().prec // 2 + 2)

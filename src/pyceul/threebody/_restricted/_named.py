@@ -54,10 +54,26 @@ class Named(NamedTuple):
     units: SystemUnits
 
 
+# As in JPL's catalogue of periodic orbits, whose distances are not the mean ones.
 _CATALOGUED = [
     Named("Earth-Moon", 1.215058560962404e-2, SystemUnits(389703.2648292776, 382981.2891290545)),
+    Named("Sun-Earth", 3.0542e-6, SystemUnits(149597870.7, 5022635.34820215)),
+    Named("Sun-Mars", 3.227154996101724e-7, SystemUnits(208321281.703548, 8253621.92588451)),
+    Named("Mars-Phobos", 1.611081404409632e-8, SystemUnits(9468.25503898377, 4451.83899462989)),
+    Named("Jupiter-Europa", 2.5280175285400e-5, SystemUnits(668518.69872684, 48562.3417930319)),
+    Named(
+        "Saturn-Enceladus", 1.901109735892602e-7, SystemUnits(238529.333386019, 18913.2798604104)
+    ),
+    Named("Saturn-Titan", 2.366393158331484e-4, SystemUnits(1195677.151917583, 212238.2726842311)),
 ]
-NAMED = {system.name.lower(): system for system in _CATALOGUED}
+# The catalogue lacks Jupiter. These are DE431's GM in km³/s², and a mean distance of 5.202887 au.
+_SUN, _JUPITER, _DISTANCE = 132712440041.939, 126712764.8, 5.202887 * 149597870.7
+_SUN_JUPITER = Named(
+    "Sun-Jupiter",
+    _JUPITER / (_SUN + _JUPITER),
+    SystemUnits(_DISTANCE, (_DISTANCE**3 / (_SUN + _JUPITER)) ** 0.5),
+)
+NAMED = {system.name.lower(): system for system in (*_CATALOGUED, _SUN_JUPITER)}
 
 
 def look_up(name: str) -> Named:

@@ -3,7 +3,16 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyceul._arguments import Floats, real_array, ufunc_operands
+from pyceul._arguments import Floats, real_array, real_number, require, ufunc_operands
+
+COMPONENTS = ("x", "y", "z", "vx", "vy", "vz")
+
+
+def mass_share(value: ArrayLike) -> float:
+    """Return a user's mu."""
+    mu = real_number("mu", value)
+    require("mu", mu, 0 < mu <= 0.5, "above 0 and at most 1/2 (the smaller mass over the sum)")
+    return mu
 
 
 def any_states(name: str, value: ArrayLike) -> Floats:
@@ -42,3 +51,13 @@ def jacobi_constant(mu: float, states: Floats) -> Floats:
     moving = (x - vy) * (x + vy) + (y - vx) * (y + vx) - vz * vz
     constant: Floats = moving + 2 * mu / r2 + 2 * (1 - mu) / r1
     return constant
+
+
+def with_jacobi(mu: float, states: Floats, jacobi: Floats) -> Floats:
+    """Return states whose vy keeps its sign and gives this constant, or is NaN if none does."""
+    changed = states.copy()
+    changed[..., 4] = 0
+    with np.errstate(divide="ignore", invalid="ignore"):
+        speed = np.sqrt(jacobi_constant(mu, changed) - jacobi)
+    changed[..., 4] = np.where(states[..., 4] < 0, -speed, speed)
+    return changed

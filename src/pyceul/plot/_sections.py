@@ -1,0 +1,24 @@
+"""The picture of a Poincaré section."""
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+
+from pyceul.plot._lines import axes_or_new
+from pyceul.threebody import PoincareSection
+from pyceul.threebody._restricted._states import COMPONENTS
+
+
+def draw_section(section: PoincareSection, ax: Axes | None, across: str, up: str) -> Axes:
+    """Implement `PoincareSection.plot`."""
+    ax = axes_or_new(ax)
+    x, y = (section.states[:, COMPONENTS.index(name)] for name in (across, up))
+    size = np.clip(1e4 / max(len(x), 1), 0.4, 12)
+    colours = mpl.colormaps["tab10"](section.members % 10)
+    ax.scatter(x, y, s=size, c=colours, linewidths=0, rasterized=True)
+    title = f"mu = {section.mu:.6g}"
+    if len(section.jacobi) and np.ptp(section.jacobi) < 1e-9:
+        title += f",  C = {section.jacobi[0]:.9g}"
+    ax.set(xlabel=across, ylabel=up)
+    ax.set_title(f"Poincaré section at {section.surface}\n{title}", fontsize=11)
+    return ax
