@@ -17,6 +17,7 @@ PARTS = {
     "pendulum": "pendulum_tables",
     "axisymmetric": "axisymmetric_tables",
     "three-body": "three_body_tables",
+    "families": "family_tables",
     "kernels": "kernel_tables",
     "taylor": "taylor_tables",
 }

@@ -102,7 +102,8 @@ def _damped_steps(equations: Linearisation, normals: Floats, damping: Any) -> Fl
     rows /= np.maximum(np.linalg.norm(jacobian, axis=-1, keepdims=True), 1)
     held = np.concatenate([normals, np.zeros_like(normals[..., :1])], axis=-1)
     springs = np.multiply.outer(damping + _RANK_TOLERANCE, np.eye(count, count + 1))
-    triangle = np.linalg.qr(np.concatenate([rows, held, springs], axis=-2), "r")[..., :count, :]
+    stacked = np.concatenate([rows, held, springs], axis=-2)
+    triangle = np.asarray(np.linalg.qr(stacked, "r"))[..., :count, :]
     steps: Floats = np.linalg.solve(triangle[..., :count], triangle[..., count:])[..., 0]
     return steps
 

@@ -54,7 +54,7 @@ class Pair:
         return _exact_sum(quotient, (self - other * Pair(quotient)).high / other.high)
 
     def __getitem__(self, index: Any) -> Pair:
-        return Pair(self.high[index], self.low[index])
+        return Pair(self.high[index], self.low[index] if np.ndim(self.low) else self.low)
 
     def total(self) -> Pair:
         """Return the sum over the first axis, which must not be empty."""

@@ -167,7 +167,9 @@ def _run_on(
 
 
 @contextmanager
-def progress_bar(total: int | None, unit: str, wanted: bool | None) -> Iterator[Callable[[int], None]]:
+def progress_bar(
+    total: int | None, unit: str, wanted: bool | None
+) -> Iterator[Callable[[int], None]]:
     """Yield the function that advances the bar. By default it shows after a second, if seen."""
     if wanted is None:
         can_see = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())

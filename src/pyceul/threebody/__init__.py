@@ -1,5 +1,9 @@
 """The three-body problem: Lagrange's equilateral triangle and its stability."""
 
+from pyceul.threebody._families._bifurcations import Bifurcation
+from pyceul.threebody._families._family import OrbitFamily
+from pyceul.threebody._families._manifolds import Manifold
+from pyceul.threebody._families._orbit import PeriodicOrbit
 from pyceul.threebody._masses import beta_from_mu, mu_from_beta, routh_parameter
 from pyceul.threebody._orbit import TriangleOrbit, triangle_orbit
 from pyceul.threebody._periodic._orbit import ThreeBodyOrbit, periodic_orbit
@@ -26,10 +30,14 @@ __all__ = [
     "CR3BP",
     "ER3BP",
     "TRIANGLE_SYSTEMS",
+    "Bifurcation",
     "Confinement",
     "HillRegion",
     "LibrationPoint",
     "LinearOrbit",
+    "Manifold",
+    "OrbitFamily",
+    "PeriodicOrbit",
     "PoincareSection",
     "RouthCriterion",
     "SystemUnits",

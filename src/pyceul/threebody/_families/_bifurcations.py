@@ -75,4 +75,6 @@ def bifurcations_in(stretch: Stretch) -> Iterator[Bifurcation]:
             continue  # The pairs meet on the real axis, where both are unstable anyway.
         turns = np.diff(around.measure("jacobi")).prod() < 0
         if around.are_sound[1]:
-            yield Bifurcation("fold" if kind == "branch" and turns else kind, polished_member(stretch, arc))
+            yield Bifurcation(
+                "fold" if kind == "branch" and turns else kind, polished_member(stretch, arc)
+            )

@@ -10,7 +10,7 @@ from pyceul._arguments import Floats, positive_number
 from pyceul._continuation import Corrector, Iterate
 from pyceul._double_double import Pair
 from pyceul._errors import ConvergenceError, IntegrationError, PyceulWarning
-from pyceul._shooting import Mesh, Shooting
+from pyceul._shooting import Mesh, Shooting, across
 from pyceul.threebody._families import _equations, _frame
 from pyceul.threebody._families._equations import Symmetry
 from pyceul.threebody._families._frame import VX, VZ, X, Y, Z
@@ -20,6 +20,7 @@ from pyceul.threebody._restricted._states import starting_states
 _KEPT = (None, "jacobi", "period", "x", "z")
 _NEGLIGIBLE, _NEARLY_MIRRORED = 1e-14, 1e-7
 _AT_REST = 1e-9
+_BEFORE_POLISHING = 1e-8
 _NEARLY_KEPLERIAN = 1e-3
 _MOST_STEPS, _LONGEST_STEP, _REACH = 40, 0.2, 2.0
 _SHORTEST_SHARE = 0.05  # of the period that was guessed
@@ -39,15 +40,16 @@ def correct(mu: float, state: ArrayLike, period: float, keep: str | None) -> Per
             raise ValueError("keep='z' needs a start out of the plane")
         shooting = _equations_near(mu, start, period, symmetry, keep)
         try:
-            mesh = shooting.mesh_at(_solved(mu, shooting, keep).point)
+            solution = _solved(mu, shooting, shooting.origin)
         except ConvergenceError as error:
             cause = str(error)
             best = shooting.mesh_at(error.partial.point) if error.partial else shooting.mesh
             continue
+        mesh = shooting.mesh_at((solution if keep else _nearest(mu, shooting, solution)).point)
         if cause := _why_trivial(mu, mesh, period):
             best = mesh
             continue
-        orbit = polished(mu, mesh, symmetry)
+        orbit = polished(mu, replace(shooting, mesh=mesh))
         _warn_if_repeated(orbit)
         return orbit
     partial = _unfinished(mu, best or shooting.mesh)
@@ -77,10 +79,17 @@ def _equations_near(
         state = _frame.to_barycentre(mu, Pair(error.state))
         raise IntegrationError(str(error), error.time, state) from None
     shooting = _equations.shooting_on(mu, mesh, symmetry)
-    if keep != "jacobi":
+    if keep is None:
         return shooting
+    if keep != "jacobi":
+        row = {"x": X, "z": Z, "period": -1}[keep]
+        freedom = across(np.eye(len(shooting.freedom))[[row]], shooting.freedom)
+        freedom[row] = 0
+        return replace(shooting, freedom=freedom)
     wanted = _frame.jacobi(mu, start.high)
-    size = np.linalg.norm(_frame.jacobi_gradient(flow.rates_at(start[None])) * shooting.units[0]) or 1
+    size = (
+        np.linalg.norm(_frame.jacobi_gradient(flow.rates_at(start[None])) * shooting.units[0]) or 1
+    )
 
     def conditions(starts: Pair) -> tuple[Floats, Floats]:
         gaps = _frame.jacobi(mu, starts.high) - wanted
@@ -89,21 +98,21 @@ def _equations_near(
     return replace(shooting, conditions=conditions)
 
 
-def _solved(mu: float, shooting: Shooting, keep: str | None) -> Iterate:
-    corrector = Corrector(shooting, most_steps=_MOST_STEPS, longest_step=_LONGEST_STEP)
-    row = {"x": X, "z": Z, "period": -1}.get(keep or "")
-    normals = () if row is None else shooting.freedom[row]
+def _solved(mu: float, shooting: Shooting, guess: Floats, normals: ArrayLike = ()) -> Iterate:
+    corrector = Corrector(shooting, _BEFORE_POLISHING, _MOST_STEPS, _LONGEST_STEP)
+    # Nearly Keplerian orbits need damping, and rounding leaves them less sharply defined.
+    weakest = min(mu, _NEARLY_KEPLERIAN)
+    damped = replace(
+        corrector, weakest=weakest, tolerance=float(np.clip(1e-13 / weakest, 1e-8, 1e-5))
+    )
+    first, second = (damped, corrector) if mu < _NEARLY_KEPLERIAN else (corrector, damped)
     try:
-        solution = corrector.correct(shooting.origin, normals, _REACH)
+        return first.correct(guess, normals, _REACH)
     except ConvergenceError:
-        # Nearly Keplerian orbits need damping, and rounding leaves them less sharply defined.
-        weakest = min(mu, _NEARLY_KEPLERIAN)
-        corrector = replace(corrector, weakest=weakest, tolerance=max(1e-13 / weakest, 1e-10))
-        solution = corrector.correct(shooting.origin, normals, _REACH)
-    return solution if keep else _nearest(corrector, shooting, solution)
+        return second.correct(guess, normals, _REACH)
 
 
-def _nearest(corrector: Corrector, shooting: Shooting, solution: Iterate) -> Iterate:
+def _nearest(mu: float, shooting: Shooting, solution: Iterate) -> Iterate:
     """Slide along the family to the member whose start and period are nearest to those given."""
     given = shooting.freedom[[*range(6), -1]]
     for _ in range(2):
@@ -111,15 +120,19 @@ def _nearest(corrector: Corrector, shooting: Shooting, solution: Iterate) -> Ite
         normal = given.T @ given @ along
         try:
             guess = solution.point - along * (normal @ solution.point) / (normal @ along)
-            solution = corrector.correct(guess, normal, _LONGEST_STEP)
+            slid = _solved(mu, shooting, guess, normal)
         except ConvergenceError:
             break
+        solution = min(solution, slid, key=lambda own: float(np.linalg.norm(given @ own.point)))
     return solution
 
 
 def _why_trivial(mu: float, mesh: Mesh, guess: float) -> str:
     nodes = mesh.nodes
-    if np.abs(_frame.flow_of(mu).rates_at(nodes) / _frame.units_at(mu, nodes.high)).max() < _AT_REST:
+    if (
+        np.abs(_frame.flow_of(mu).rates_at(nodes) / _frame.units_at(mu, nodes.high)).max()
+        < _AT_REST
+    ):
         return "It leads to a libration point, which has every period"
     return "The period shrinks to zero" if mesh.spans.high[0] < _SHORTEST_SHARE * guess else ""
 

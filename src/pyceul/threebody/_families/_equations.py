@@ -47,7 +47,9 @@ def node_count(steps: float) -> int:
     return min(_FEWEST_NODES + 2 * int(steps / (2 * _STEPS_A_LEG)), _MOST_NODES)
 
 
-def shooting_on(mu: float, mesh: Mesh, symmetry: Symmetry, heading: Floats | None = None) -> Shooting:
+def shooting_on(
+    mu: float, mesh: Mesh, symmetry: Symmetry, heading: Floats | None = None
+) -> Shooting:
     """Return the equations near a mesh. `heading` stands for the rates at an equilibrium."""
     flow, units = _frame.flow_of(mu), _frame.units_at(mu, mesh.nodes.high)
     first, others = np.eye(6)[:, symmetry.of_start], np.eye(6)[:, symmetry.of_nodes]
@@ -79,7 +81,8 @@ def monodromy_of(shots: Shots, units: Floats) -> Floats:
     product = shots.matrices[:, 0]
     for leg in range(1, shots.matrices.shape[1]):
         product = shots.matrices[:, leg] @ product
-    return product * (units[0][:, None] / units[0])
+    monodromy: Floats = product * (units[0][:, None] / units[0])
+    return monodromy
 
 
 def stability_of(flow: Flow, shots: Shots, units: Floats, doubt: Floats) -> Stability:

@@ -55,7 +55,7 @@ class OrbitFamily:
     >>> halos.message
     'its orbits come close to a collision with the secondary'
     >>> [round(orbit.period, 6) for orbit in halos.where(jacobi=3.05)]
-    [3.076227, 1.463999]
+    [3.066748, 1.466359]
     """
 
     system: CR3BP
@@ -89,8 +89,7 @@ class OrbitFamily:
         amplitude: float | None = None,
     ) -> list[PeriodicOrbit]:
         """Return every orbit of the family with one of these values, in order."""
-        given = Target.among(required=True, jacobi=jacobi, period=period, amplitude=amplitude)
-        target = cast(Target, given)
+        target = Target.one_of(jacobi=jacobi, period=period, amplitude=amplitude)
         return [
             polished_member(stretch, arc)
             for stretch in self._stretches
@@ -103,7 +102,13 @@ class OrbitFamily:
 
         system = self.system
         write_catalogue(
-            path, system.mu, self.states, self.periods, self.jacobi, self.stability_indices, system.units
+            path,
+            system.mu,
+            self.states,
+            self.periods,
+            self.jacobi,
+            self.stability_indices,
+            system.units,
         )
 
     def plot(self, ax: Axes | None = None, *, view: str | None = None) -> Axes:
@@ -172,7 +177,9 @@ def family_of(
     columns = {name: _joined([part[name] for part in parts]) for name in parts[0]}
     if lost := count - len(columns["periods"]):
         message += f"; {lost} members at resonances could not be corrected, and are left out"
-    return OrbitFamily(system=system, name=str(kind), message=message, _stretches=stretches, **columns)
+    return OrbitFamily(
+        system=system, name=str(kind), message=message, _stretches=stretches, **columns
+    )
 
 
 def _followed(following: Following, target: Target | None) -> tuple[list[Stretch], str]:
@@ -204,4 +211,6 @@ def _joined(parts: list[Any]) -> Any:
     if isinstance(parts[0], Stability):
         names = [entry.name for entry in fields(Stability) if entry.name != "analysis"]
         return Stability(**{name: _joined([getattr(p, name) for p in parts]) for name in names})
-    return [x for part in parts for x in part] if isinstance(parts[0], list) else np.concatenate(parts)
+    return (
+        [x for part in parts for x in part] if isinstance(parts[0], list) else np.concatenate(parts)
+    )

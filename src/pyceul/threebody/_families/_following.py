@@ -36,6 +36,7 @@ _COLLISION = 1e-4  # of the bodies' separation at the primary, and of Hill's rad
 _CLOSE_START = 1e-2  # An orbit that starts at its close passage needs very short strides.
 _FAR = 20
 _MOST_STRIDES, _MOST_INTEGRATION_STEPS = 1000, 10_000_000
+_STEPS_A_STRETCH = 200_000  # A search looks at whole stretches, so costly ones are kept short.
 _SHORT_OF_JUNCTION = 1e-3
 _JUNCTION = "it meets another family, and beyond that repeats itself"
 _PLANAR_END = "it ends on a family of planar orbits"
@@ -102,7 +103,7 @@ class Following:
 
     def _along(self, shooting: Shooting, first: Stride) -> tuple[list[Stride], float, str]:
         """Return the strides on one mesh, the share of the last that counts, and any failure."""
-        strides, corrector = [first], self._corrector(shooting)
+        strides, corrector, work = [first], self._corrector(shooting), self._work
 
         def require_unbroken(last: Stride, new: Stride) -> None:
             """Refuse a leap over one of the gaps that resonances cut in a long-period family."""
@@ -123,7 +124,8 @@ class Following:
                 nodes = new.solution.equations.details.nodes.high[0]
                 growth = np.log(_frame.units_at(self.kind.mu, nodes) / shooting.units)
                 has_outgrown = np.abs(growth).max() > math.log(_OUTGROWN)
-                if self.ending or has_outgrown or np.abs(new.solution.point).max() > _FARTHEST:
+                is_far = np.abs(new.solution.point).max() > _FARTHEST
+                if self.ending or has_outgrown or is_far or self._work > work + _STEPS_A_STRETCH:
                     break
         except ConvergenceError as error:
             return strides, 1.0, str(error)
@@ -167,7 +169,9 @@ class Following:
         self.ending = _JUNCTION
         return float(shares.mean())
 
-    def _stretch(self, shooting: Shooting, strides: list[Stride], arc: float, share: float) -> Stretch:
+    def _stretch(
+        self, shooting: Shooting, strides: list[Stride], arc: float, share: float
+    ) -> Stretch:
         points = np.array([stride.solution.point for stride in strides])
         arcs = arc + np.cumsum([0, *(math.dist(*pair) for pair in pairwise(points))])
         tangents = np.array([stride.tangent for stride in strides])
@@ -187,7 +191,9 @@ class Following:
         moves = old.freedom @ last.tangent
         direction = _direction(shooting, moves[None, :6] * old.units[0], moves[-1])
         start = self._corrector(shooting).correct(shooting.origin, direction)
-        return shooting, Stride(start, tangent_at(start, direction), max(last.step, _FIRST_STEP / 10))
+        return shooting, Stride(
+            start, tangent_at(start, direction), max(last.step, _FIRST_STEP / 10)
+        )
 
 
 def _direction(shooting: Shooting, of_nodes: Floats, of_period: float) -> Floats:
@@ -195,13 +201,13 @@ def _direction(shooting: Shooting, of_nodes: Floats, of_period: float) -> Floats
     moves = np.zeros(len(shooting.freedom))
     moves[: of_nodes.size] = (of_nodes / shooting.units[: len(of_nodes)]).ravel()
     moves[-1] = of_period
-    direction: Floats = np.linalg.lstsq(shooting.freedom, moves, rcond=None)[0]
+    direction = np.linalg.lstsq(shooting.freedom, moves, rcond=None)[0].astype(np.float64)
     return direction / np.linalg.norm(direction)
 
 
 def _last_off_the_plane(stretch: Stretch) -> float:
     """Return the arclength just before the height of the start changes sign."""
-    arcs = np.linspace(*stretch.arcs[-2:], round(1 / _SHORT_OF_JUNCTION))
+    arcs = np.linspace(stretch.arcs[-2], stretch.arcs[-1], round(1 / _SHORT_OF_JUNCTION))
     heights = stretch.shooting.moved(stretch.guesses(arcs)[0])[0].high[:, 0, Z]
     return float(arcs[max(np.argmax(heights * heights[0] <= 0) - 2, 1)])
 

@@ -52,7 +52,9 @@ class Kind:
             raise ValueError("the dro family circles the secondary, so it takes no point")
         if allowed:
             if point is None:
-                raise ValueError(f"the {family} family needs a point, from {allowed[0]} to {allowed[-1]}")
+                raise ValueError(
+                    f"the {family} family needs a point, from {allowed[0]} to {allowed[-1]}"
+                )
             point = whole_number(f"point of the {family} family", point, allowed[0], allowed[-1])
         if family.endswith("_period") and mu >= _ROUTH_MU:
             raise ValueError(
@@ -66,7 +68,11 @@ class Kind:
         return cls(mu, family, point, branch)
 
     def __str__(self) -> str:
-        words = (self.point and f"L{self.point}", self.branch, self.family.replace("_", "-"))
+        words = (
+            f"L{self.point}" if self.point else None,
+            self.branch,
+            self.family.replace("_", "-"),
+        )
         return " ".join(filter(None, words))
 
     @property

@@ -98,7 +98,9 @@ def _directions(orbit: PeriodicOrbit, points: Floats, sense: int) -> Floats:
     """Carry the eigenvector round the orbit in the sense in which it grows."""
     count = len(points)
     order = sense * np.arange(count) % count
-    _, matrices = propagate(orbit.mu, points[order], sense * orbit.period / count, True, None, Parallel())
+    _, matrices = propagate(
+        orbit.mu, points[order], sense * orbit.period / count, True, None, Parallel()
+    )
     product = np.eye(6)
     for matrix in matrices:
         product = matrix @ product

@@ -12,11 +12,11 @@ from pyceul._arguments import Floats, real_array, require_memory
 from pyceul._continuation import distance_to_solution
 from pyceul._double_double import Pair
 from pyceul._errors import ConvergenceError
-from pyceul._shooting import Mesh, Shots
+from pyceul._shooting import Mesh, Shooting, Shots
 from pyceul.stability._result import Stability
+from pyceul.taylor._flow import Flow
 from pyceul.taylor._stepping import DOUBLE, DOUBLE_DOUBLE
 from pyceul.threebody._families import _equations, _frame
-from pyceul.threebody._families._equations import Symmetry
 from pyceul.threebody._families._kinds import Kind
 from pyceul.threebody._families._manifolds import Manifold, manifold_of
 from pyceul.threebody._families._stretch import Stretch, measure
@@ -146,7 +146,9 @@ def path_of(orbit: PeriodicOrbit) -> Floats:
     return orbit.state_at((phases - orbit._lead) * orbit.period)
 
 
-def starts_of(kind: Kind | None, mu: float, flow: Any, shots: Shots, units: Floats) -> tuple[Floats, Floats]:
+def starts_of(
+    kind: Kind | None, mu: float, flow: Flow, shots: Shots, units: Floats
+) -> tuple[Floats, Floats]:
     """Return the states that users see, and the monodromy matrices from there."""
     starts, matrices = shots.nodes[:, 0], _equations.monodromy_of(shots, units)
     if kind and kind.lead:
@@ -157,9 +159,8 @@ def starts_of(kind: Kind | None, mu: float, flow: Any, shots: Shots, units: Floa
     return _frame.to_barycentre(mu, starts) + 0.0, matrices
 
 
-def polished(mu: float, mesh: Mesh, symmetry: Symmetry, kind: Kind | None = None) -> PeriodicOrbit:
-    """Return the nearest exact orbit to a solution, found in double-double."""
-    shooting = _equations.shooting_on(mu, mesh, symmetry)
+def polished(mu: float, shooting: Shooting, kind: Kind | None = None) -> PeriodicOrbit:
+    """Return the nearest exact orbit to a mesh that solves its equations, found in double-double."""
     is_short = _equations.steps_taken(shooting(shooting.origin)) < _MOST_STEPS_FOR_PRECISE_MATRICES
     flow = _frame.flow_of(mu, DOUBLE_DOUBLE, DOUBLE_DOUBLE if is_short else DOUBLE)
     shooting = replace(shooting, flow=flow, keeps_points=False)
@@ -188,4 +189,4 @@ def polished_member(stretch: Stretch, arc: float) -> PeriodicOrbit:
     members, kind = stretch.members(np.array([arc])), stretch.kind
     if not members.are_sound[0]:
         raise ConvergenceError(f"the {kind} family is broken by a resonance at that member")
-    return polished(kind.mu, members.mesh(0), kind.symmetry, kind)
+    return polished(kind.mu, _equations.shooting_on(kind.mu, members.mesh(0), kind.symmetry), kind)

@@ -67,7 +67,9 @@ class PolarShooting(Shooting):
         blocks[0] = width * np.eye(6)
         freedom = plain.freedom.copy()
         freedom[:-1] = (blocks @ freedom[:-1].reshape(len(nodes), 6, -1)).reshape(nodes.size, -1)
-        return cls(**vars(plain) | {"freedom": freedom, "width": width})
+        return cls(
+            plain.flow, plain.mesh, plain.units, plain.span_units, freedom, None, True, width
+        )
 
     def moved(self, points: Floats) -> tuple[Pair, Pair]:
         straight, spans = super().moved(points)

@@ -1,6 +1,7 @@
 """Where along a family a quantity takes a value."""
 
 from collections.abc import Callable, Iterator
+from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -21,22 +22,27 @@ class Target(NamedTuple):
     value: float
 
     @classmethod
-    def among(cls, *, required: bool, **given: Any) -> "Target | None":
+    def one_of(cls, **given: Any) -> "Target":
         """Return the one of a user's arguments that is not None."""
         targets = [cls(name, real_number(name, v)) for name, v in given.items() if v is not None]
-        if len(targets) > 1 or (required and not targets):
-            raise TypeError(f"give {'' if required else 'at most '}one of jacobi, period and amplitude")
-        return targets[0] if targets else None
+        if len(targets) != 1:
+            raise TypeError(f"give one of jacobi, period and amplitude; got {len(targets)}")
+        return targets[0]
 
 
 def root(stretch: Stretch, value: Callable[[Members], Floats], left: float, right: float) -> float:
     """Return the arclength at which a function of the members changes sign."""
     from scipy.optimize import brentq
 
-    def at(arc: float) -> float:
-        return float(np.nan_to_num(value(stretch.members(np.array([arc])))[0]))
+    @cache
+    def member(arc: float) -> Members:
+        return stretch.members(np.array([arc]))
 
-    return float(brentq(at, left, right, xtol=1e-14, disp=False))
+    def at(arc: float) -> float:
+        return float(np.nan_to_num(value(member(arc))[0]))
+
+    noise = float(np.nan_to_num(min(member(left).doubt[0], member(right).doubt[0])))
+    return float(brentq(at, left, right, xtol=max(noise / 100, 1e-14), disp=False))
 
 
 def profile(stretch: Stretch, name: str) -> tuple[Floats, Floats]:
@@ -72,7 +78,9 @@ def crossings(stretch: Stretch, target: Target, arcs: Floats, values: Floats) ->
     """Yield the arclengths at which a profile meets its target. The start of a family is no orbit."""
     for (left, before), (right, after) in pairwise(zip(arcs, values - target.value, strict=True)):
         if before * after < 0 or (after == 0 and before != 0):
-            yield root(stretch, lambda found: found.measure(target.name) - target.value, left, right)
+            yield root(
+                stretch, lambda found: found.measure(target.name) - target.value, left, right
+            )
 
 
 def up_to(following: Following, target: Target) -> tuple[list[Stretch], float]:

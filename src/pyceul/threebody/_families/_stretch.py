@@ -41,7 +41,9 @@ class Members:
     """How far the nodes may be from the true ones, in their units."""
 
     def measure(self, name: str) -> Floats:
-        return measure(self.stretch.kind, self.shots.nodes.high[:, 0], self.shots.spans.high[:, 0], name)
+        return measure(
+            self.stretch.kind, self.shots.nodes.high[:, 0], self.shots.spans.high[:, 0], name
+        )
 
     @property
     def are_sound(self) -> NDArray[np.bool_]:
@@ -54,7 +56,9 @@ class Members:
 
     def sound_ones(self) -> Members:
         keep, old = self.are_sound, self.shots
-        shots = replace(old, nodes=old.nodes[keep], spans=old.spans[keep], matrices=old.matrices[keep])
+        shots = replace(
+            old, nodes=old.nodes[keep], spans=old.spans[keep], matrices=old.matrices[keep]
+        )
         return Members(self.stretch, shots, self.doubt[keep])
 
     def mesh(self, member: int) -> Mesh:
@@ -96,7 +100,9 @@ class Stretch:
         if kind.mu < _SWAMPED_BY_ROUNDING and is_near_a_turn and kind.family != "lyapunov":
             flow = _frame.flow_of(kind.mu, DOUBLE_DOUBLE)
         equations = replace(self.shooting, flow=flow, keeps_points=False).linearised
-        return corrector_for(self.kind, Corrector(equations, _TOLERANCE, _MOST_STEPS, _LONGEST_STEP))
+        return corrector_for(
+            self.kind, Corrector(equations, _TOLERANCE, _MOST_STEPS, _LONGEST_STEP)
+        )
 
     def guesses(self, arcs: Floats) -> tuple[Floats, Floats]:
         """Return points and tangents on the cubics through the solutions."""

@@ -12,7 +12,7 @@ from pyceul._errors import IntegrationError, PyceulWarning
 from pyceul._parallel import Parallel
 from pyceul.taylor._members import Members, integrate_members
 from pyceul.taylor._options import failure_message, step_control
-from pyceul.taylor._parameters import member_parameters
+from pyceul.taylor._parameters import Parameters
 from pyceul.taylor._stepping import DOUBLE, Records, Run, in_parts
 from pyceul.threebody._restricted._states import starting_states
 
@@ -74,7 +74,7 @@ def _run(
         columns = np.tile(_PAIRS_OF_COLUMNS, (len(starts), 1))
         starts, ends = np.hstack([np.repeat(starts, 3, axis=0), columns]), np.repeat(ends, 3)
     count, end = len(starts), in_parts(ends)
-    parameters = member_parameters((mu, 0.0), DOUBLE, max(count, 1))
+    parameters = Parameters((), {0: np.array([[[mu], [0.0]]])}, max(count, 1), DOUBLE)
     members = Members(starts[..., None], np.broadcast_to(0.0, (count, 2)), end, parameters)
     control = step_control(None, math.inf, max_steps, end)
     records = Records(sample_times=in_parts(samples))

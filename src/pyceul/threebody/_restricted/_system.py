@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from concurrent.futures import Executor
 from dataclasses import KW_ONLY, dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Literal, Self, overload
 
 from numpy.typing import ArrayLike
 
 from pyceul._arguments import Floats, positive_number, real_array, require
+from pyceul._parallel import Parallel
 from pyceul.stability._result import plain
 from pyceul.taylor import Solution, solve
+from pyceul.threebody._families import _correction
+from pyceul.threebody._families._family import OrbitFamily, family_of, first_member
+from pyceul.threebody._families._kinds import Kind
+from pyceul.threebody._families._orbit import PeriodicOrbit
+from pyceul.threebody._families._search import Target
 from pyceul.threebody._restricted import (
     _confinement,
     _equations,
@@ -21,6 +28,7 @@ from pyceul.threebody._restricted import (
     _maps,
     _named,
     _points,
+    _propagation,
     _regions,
     _sections,
     _states,
@@ -316,6 +324,159 @@ class CR3BP:
         [1, 0, 0, 0.0, -2.0, -0.0]
         """
         return _equations.rates(t, state, _equations.on_tape(self.mu, state))
+
+    @overload
+    def propagate(
+        self, states: ArrayLike, t: ArrayLike, *, stm: Literal[False] = False, **options: Any
+    ) -> Floats: ...
+    @overload
+    def propagate(
+        self, states: ArrayLike, t: ArrayLike, *, stm: Literal[True], **options: Any
+    ) -> tuple[Floats, Floats]: ...
+    def propagate(  # type: ignore[misc]
+        self,
+        states: ArrayLike,
+        t: ArrayLike,
+        *,
+        stm: bool = False,
+        max_steps: int | None = None,
+        workers: int | None = None,
+        executor: Executor | None = None,
+        progress: bool | None = None,
+    ) -> Floats | tuple[Floats, Floats]:
+        """Carry one state or millions through a time, to the accuracy of doubles.
+
+        Parameters
+        ----------
+        states : array_like, shape (..., 6)
+        t : array_like
+            Of either sign. It broadcasts against the other axes of `states`. For every state at
+            every time, pass ``states[:, None]``: each is then integrated only once.
+        stm : bool, optional
+            Also return the transition matrices, the derivatives of the ends by the starts.
+        max_steps, workers, executor, progress
+            As in `pyceul.taylor.ensemble`.
+
+        Returns
+        -------
+        ndarray, shape (..., 6)
+            With `stm`, this and an array of shape (..., 6, 6).
+
+        Raises
+        ------
+        IntegrationError
+            If a single state ends in a collision. In an array it is NaN, with a warning.
+
+        Examples
+        --------
+        >>> system = CR3BP(0.01)
+        >>> path = system.propagate([0.5, 0, 0, 0, 0.9, 0], [0, 10, 20])
+        >>> system.jacobi(path).round(12)
+        array([3.36316927, 3.36316927, 3.36316927])
+        """
+        parallel = Parallel(workers, executor, progress)
+        return _propagation.propagate(self.mu, states, t, bool(stm), max_steps, parallel)
+
+    def correct(self, state: ArrayLike, period: float, *, keep: str | None = None) -> PeriodicOrbit:
+        """Correct a rough start, symmetric or not, to a periodic orbit.
+
+        Parameters
+        ----------
+        state : array_like, shape (6,)
+        period : float
+            A guess.
+        keep : {"jacobi", "period", "x", "z"}, optional
+            Orbits come in families, and this picks the member that shares a value with the start.
+            By default it is the nearest member.
+
+        Raises
+        ------
+        ConvergenceError
+            If no orbit is found, or only a libration point. Its `partial` is the best iterate.
+
+        Warns
+        -----
+        PyceulWarning
+            If the orbit repeats within its period.
+
+        Examples
+        --------
+        >>> arenstorf = CR3BP(0.012277471).correct([0.994, 0, 0, 0, -2.001585, 0], 17.065, keep="x")
+        >>> round(arenstorf.period, 12)
+        17.065216560158
+        """
+        return _correction.correct(self.mu, state, period, keep)
+
+    def orbit(
+        self,
+        family: str,
+        *,
+        point: int | None = None,
+        jacobi: float | None = None,
+        period: float | None = None,
+        amplitude: float | None = None,
+        branch: str | None = None,
+    ) -> PeriodicOrbit:
+        """Return the first member of a family with a Jacobi constant, a period or an amplitude.
+
+        Parameters
+        ----------
+        family, point, branch
+            As in `family`.
+        jacobi, period, amplitude : float
+            Give one. `PeriodicOrbit` defines the amplitude.
+
+        Raises
+        ------
+        ValueError
+            If the family never has that value. The message gives the range that it has.
+
+        Examples
+        --------
+        >>> CR3BP.named("earth-moon").orbit("dro", jacobi=2.95)
+        <PeriodicOrbit: dro, jacobi 2.95, period 2.57068538857, stable>
+        """
+        target = Target.one_of(jacobi=jacobi, period=period, amplitude=amplitude)
+        return first_member(Kind.checked(self.mu, family, point, branch), target)
+
+    def family(
+        self,
+        family: str,
+        *,
+        point: int | None = None,
+        branch: str | None = None,
+        members: int = 200,
+        jacobi: float | None = None,
+        period: float | None = None,
+        amplitude: float | None = None,
+        progress: bool | None = None,
+    ) -> OrbitFamily:
+        """Follow a family of periodic orbits from its start, with no guess.
+
+        Parameters
+        ----------
+        family : {"lyapunov", "vertical", "halo", "dro", "short_period", "long_period"}
+        point : int
+            From 1 to 3 for the Lyapunov and halo families, 4 or 5 for the short and long periods,
+            and any for the vertical. The distant retrograde orbits take none.
+        branch : {"north", "south"}, optional
+            Of a halo family. The northern one, the default, starts with z > 0.
+        members : int, optional
+            How many to return, up to 100,000, at even steps along the family.
+        jacobi, period, amplitude : float, optional
+            End at the first member with this value. By default it goes to the family's end.
+        progress : bool, optional
+            Show a bar. By default it appears after a second, on a terminal or in a notebook.
+
+        Examples
+        --------
+        >>> CR3BP.named("earth-moon").family("vertical", point=2, jacobi=3, members=20)
+        <OrbitFamily: L2 vertical, 0 stable, 20 unstable, 0 marginal>
+        """
+        ends = {"jacobi": jacobi, "period": period, "amplitude": amplitude}
+        target = None if all(end is None for end in ends.values()) else Target.one_of(**ends)
+        kind = Kind.checked(self.mu, family, point, branch)
+        return family_of(self, kind, members, target, progress)
 
     def trajectory(self, state: ArrayLike, t_span: Any, **options: Any) -> Solution:
         """Follow one state, with events, dense output or 31 digits.
