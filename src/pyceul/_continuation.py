@@ -78,9 +78,11 @@ def newton_step(equations: Linearisation, normals: ArrayLike = ()) -> Floats:
     )
 
 
-def distance_to_solution(equations: Linearisation) -> float:
+def distance_to_solution(equations: Linearisation, normals: ArrayLike = ()) -> float:
     """Estimate from above how far a point is from a solution."""
-    return float(np.linalg.norm(newton_step(equations)) + np.linalg.norm(equations.residual))
+    return float(
+        np.linalg.norm(newton_step(equations, normals)) + np.linalg.norm(equations.residual)
+    )
 
 
 def _solve(matrix: Floats, right: Floats) -> Floats:

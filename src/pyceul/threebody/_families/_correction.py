@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyceul._arguments import Floats, positive_number
-from pyceul._continuation import Corrector, Iterate
+from pyceul._continuation import Corrector, Iterate, Linearisation
 from pyceul._double_double import Pair
 from pyceul._errors import ConvergenceError, IntegrationError, PyceulWarning
 from pyceul._shooting import Mesh, Shooting, across
@@ -40,7 +40,8 @@ def correct(mu: float, state: ArrayLike, period: float, keep: str | None) -> Per
             raise ValueError("keep='z' needs a start out of the plane")
         shooting = _equations_near(mu, start, period, symmetry, keep)
         try:
-            solution = _solved(mu, shooting, shooting.origin)
+            normals = () if keep else _across_family(shooting, shooting(shooting.origin))[1]
+            solution = _solved(mu, shooting, shooting.origin, normals, is_first=not keep)
         except ConvergenceError as error:
             cause = str(error)
             best = shooting.mesh_at(error.partial.point) if error.partial else shooting.mesh
@@ -49,7 +50,8 @@ def correct(mu: float, state: ArrayLike, period: float, keep: str | None) -> Per
         if cause := _why_trivial(mu, mesh, period):
             best = mesh
             continue
-        orbit = polished(mu, replace(shooting, mesh=mesh))
+        normals = () if keep else _across_family(shooting, solution.equations)[1]
+        orbit = polished(mu, replace(shooting, mesh=mesh), normals)
         _warn_if_repeated(orbit)
         return orbit
     partial = _unfinished(mu, best or shooting.mesh)
@@ -98,26 +100,36 @@ def _equations_near(
     return replace(shooting, conditions=conditions)
 
 
-def _solved(mu: float, shooting: Shooting, guess: Floats, normals: ArrayLike = ()) -> Iterate:
+def _solved(
+    mu: float, shooting: Shooting, guess: Floats, normals: ArrayLike, *, is_first: bool = False
+) -> Iterate:
     corrector = Corrector(shooting, _BEFORE_POLISHING, _MOST_STEPS, _LONGEST_STEP)
     # Nearly Keplerian orbits need damping, and rounding leaves them less sharply defined.
     weakest = min(mu, _NEARLY_KEPLERIAN)
     damped = replace(
         corrector, weakest=weakest, tolerance=float(np.clip(1e-13 / weakest, 1e-8, 1e-5))
     )
-    first, second = (damped, corrector) if mu < _NEARLY_KEPLERIAN else (corrector, damped)
+    # Far from a solution the family's direction is a guess, and damping does without it.
+    attempts = [(corrector, normals), (damped, () if is_first else normals)]
+    (first, held), (second, then_held) = attempts[:: -1 if mu < _NEARLY_KEPLERIAN else 1]
     try:
-        return first.correct(guess, normals, _REACH)
+        return first.correct(guess, held, _REACH)
     except ConvergenceError:
-        return second.correct(guess, normals, _REACH)
+        return second.correct(guess, then_held, _REACH)
+
+
+def _across_family(shooting: Shooting, equations: Linearisation) -> tuple[Floats, Floats]:
+    """Return the family's direction, and the part of it that moves the start and the period."""
+    given, along = shooting.freedom[[*range(6), -1]], _equations.along_family(equations)
+    normal = given.T @ given @ along
+    return along, normal / (np.linalg.norm(normal) or 1)
 
 
 def _nearest(mu: float, shooting: Shooting, solution: Iterate) -> Iterate:
     """Slide along the family to the member whose start and period are nearest to those given."""
     given = shooting.freedom[[*range(6), -1]]
     for _ in range(2):
-        along = np.linalg.svd(solution.equations.jacobian)[2][-1]
-        normal = given.T @ given @ along
+        along, normal = _across_family(shooting, solution.equations)
         try:
             guess = solution.point - along * (normal @ solution.point) / (normal @ along)
             slid = _solved(mu, shooting, guess, normal)

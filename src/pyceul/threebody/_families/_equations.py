@@ -71,6 +71,12 @@ def closest_approaches(equations: Linearisation) -> Floats:
     return np.array([distance.min() for distance in _frame.distances(states)])
 
 
+def along_family(equations: Linearisation) -> Floats:
+    """Return the direction in which the equations leave an orbit free."""
+    along: Floats = np.linalg.svd(equations.jacobian)[2][-1]
+    return along
+
+
 def steps_taken(equations: Linearisation) -> float:
     """Return the steps of integration in one period. Three members share each matrix."""
     return equations.cost / 3

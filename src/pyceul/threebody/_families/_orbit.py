@@ -159,13 +159,15 @@ def starts_of(
     return _frame.to_barycentre(mu, starts) + 0.0, matrices
 
 
-def polished(mu: float, shooting: Shooting, kind: Kind | None = None) -> PeriodicOrbit:
+def polished(
+    mu: float, shooting: Shooting, normals: ArrayLike, kind: Kind | None = None
+) -> PeriodicOrbit:
     """Return the nearest exact orbit to a mesh that solves its equations, found in double-double."""
     is_short = _equations.steps_taken(shooting(shooting.origin)) < _MOST_STEPS_FOR_PRECISE_MATRICES
     flow = _frame.flow_of(mu, DOUBLE_DOUBLE, DOUBLE_DOUBLE if is_short else DOUBLE)
     shooting = replace(shooting, flow=flow, keeps_points=False)
-    shooting, equations = shooting.polished(shooting.origin)
-    doubt = np.array([distance_to_solution(equations)])
+    shooting, equations = shooting.polished(shooting.origin, normals)
+    doubt = np.array([distance_to_solution(equations, normals)])
     stability = _equations.stability_of(flow, equations.details, shooting.units, doubt)[0]
     [state], [monodromy] = starts_of(kind, mu, flow, equations.details, shooting.units)
     start, period = shooting.mesh.nodes.high[:1], shooting.mesh.spans.high
@@ -189,4 +191,5 @@ def polished_member(stretch: Stretch, arc: float) -> PeriodicOrbit:
     members, kind = stretch.members(np.array([arc])), stretch.kind
     if not members.are_sound[0]:
         raise ConvergenceError(f"the {kind} family is broken by a resonance at that member")
-    return polished(kind.mu, _equations.shooting_on(kind.mu, members.mesh(0), kind.symmetry), kind)
+    shooting = _equations.shooting_on(kind.mu, members.mesh(0), kind.symmetry)
+    return polished(kind.mu, shooting, _equations.along_family(shooting(shooting.origin)), kind)
