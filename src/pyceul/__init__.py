@@ -65,6 +65,7 @@ def load(path: str | _os.PathLike[str]) -> _typing.Any:
     Returns
     -------
     stability.Chart
+        A `stability.NonlinearChart` if it was one.
 
     Raises
     ------

@@ -118,6 +118,15 @@ def test_what_cannot_be_traced_shows_the_line_and_the_cure(fun, line, cure):
     assert cure in advice
 
 
+@pytest.mark.parametrize("k", np.linspace(0.3, 3, 12).tolist())
+def test_a_start_at_an_equilibrium_is_not_taken_for_hidden_state(k):
+    def rates(t, y):
+        return [y[1], k * y[0] * (y[0] ** 2) ** -1.5 - y[0] / 7]
+
+    rest = np.cbrt(7 * k)
+    assert solve(rates, (0, 1), [rest, 0]).y[0, -1] == pytest.approx(rest, rel=1e-14)
+
+
 def test_hidden_state_is_caught_in_the_rates_and_in_an_event():
     draws = iter(range(1, 99))
     with pytest.raises(TraceError, match="hidden state"):

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import warnings
 from dataclasses import dataclass
 from typing import Any
@@ -33,6 +34,7 @@ _ALIASES = {
     "period": "period",
 }
 _EXPECTED = "JPL's columns x0, y0, z0, vx0, vy0, vz0, Jacobi constant, Period (TU) and Mass ratio"
+_REMARK = re.compile(r"^(```|//|#).*", re.MULTILINE)
 # JPL's rows agree with their constants to 1e-14.
 _JACOBI_TOLERANCE = 1e-9
 
@@ -116,8 +118,9 @@ def read_catalogue(path: str | os.PathLike[str], *, mu: float | None = None) -> 
     <Catalogue of 1 orbits for mu = 0.012150585609624, C from 3.15 to 3.15>
     """
     text = read_text(path)
-    if text.lstrip().startswith(("{", "[")):
-        reply = _reply(path, text)
+    # Lines are blanked and not dropped, so that a message has the right number.
+    if (bare := _REMARK.sub("", text)).lstrip().startswith("{"):
+        reply = _reply(path, bare)
         table, place, mark = _reply_table(path, reply), "row", "."
     else:
         reply, place = {}, "line"
@@ -188,11 +191,9 @@ class _Columns:
 
 def _reply(path: str | os.PathLike[str], text: str) -> dict[str, Any]:
     try:
-        reply = json.loads(text)
+        reply: dict[str, Any] = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise FileFormatError(f"{path} is cut short, or is not valid JSON ({error})") from None
-    if not isinstance(reply, dict):
-        reply = {}
     if not (reply.get("data") and all(isinstance(reply.get(k), list) for k in ("fields", "data"))):
         said = reply.get("warning") or reply.get("message") or reply.get("error")
         why = f"JPL answered {said!r:.200}" if said else "it must have JPL's 'fields' and 'data'"

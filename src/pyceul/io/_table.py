@@ -13,7 +13,7 @@ from pyceul.io._text import read_text
 
 _DELIMITERS = ",;\t| "
 _LINES_BEFORE_HEADER = 2000
-_UNIT = re.compile(r"[(\[](.*?)[)\]]$")
+_UNIT = re.compile(r"[(\[\uff08](.*?)[)\]\uff09]$")
 _UNIT_CELL = re.compile(
     r"[(\[].*[)\]]|units?|k?g|au|km|m_?(sun|sol|jup|j|earth|e)|(solar|jupiter|earth) ?mass(es)?"
 )

@@ -1,5 +1,7 @@
 """Pictures of the restricted problem's libration points and forbidden regions."""
 
+import math
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
@@ -20,7 +22,7 @@ def draw_region(region: HillRegion, ax: Axes | None, around: str) -> Axes:
     """Implement `HillRegion.plot`."""
     around, ax = one_of("around", around, _VIEWS), axes_or_new(ax)
     _shade(ax, region, "#bdbdbd", "forbidden")
-    title = f"mu = {region.mu:.6g},  C = {region.jacobi:.12g}\n{SHAPES[region.shape]}"
+    title = f"mu = {region.mu:.6g},  C = {region.jacobi:.15g}\n{SHAPES[region.shape]}"
     _frame(ax, CR3BP(region.mu), region, around, title)
     return ax
 
@@ -29,8 +31,9 @@ def draw_system(system: CR3BP, ax: Axes | None, around: str) -> Axes:
     """Implement `CR3BP.plot`."""
     around, ax = one_of("around", around, _VIEWS), axes_or_new(ax)
     regions = {number: system.region(system.libration_point(number).jacobi) for number in _SHADES}
+    digits = min(5 - math.floor(math.log10(system.mu)), 17)
     for number, region in regions.items():
-        label = f"forbidden at L{number}'s\nC = {region.jacobi:.10g}"
+        label = f"forbidden at L{number}'s\nC = {region.jacobi:.{digits}g}"
         _shade(ax, region, _SHADES[number], label)
     name = f"{printable(str(system.name))},  " if system.name else ""
     _frame(ax, system, regions[1], around, f"{name}mu = {system.mu:.6g}")
@@ -50,7 +53,7 @@ def _frame(ax: Axes, system: CR3BP, widest: HillRegion, around: str, title: str)
     if around == "secondary":
         centre, reach = 1 - mu, max(2 * neck, 1e-12)
     else:
-        centre, reach = 0.0, 1.1 * max([1.3, *(np.abs(curve).max() for curve in widest.curves)])
+        centre, reach = 0.0, 1.1 * max([1.4, *(np.abs(curve).max() for curve in widest.curves)])
     ax.plot(-mu, 0, "o", color="#e69f00", mec="black", mew=0.5, ms=9, label="primary")
     ax.plot(1 - mu, 0, "o", color="black", ms=4, label="secondary")
     ax.plot(*points[:, :2].T, "+", color="#d95f02", ms=7, mew=1.3)

@@ -3,6 +3,7 @@
 import numbers
 import traceback
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from pyceul.taylor._lowering import lower
 from pyceul.taylor._parameters import Parameters
 from pyceul.taylor._stepping import evaluate, in_parts
 from pyceul.taylor._symbol import NUMBER_CURE, Symbol, refuse
-from pyceul.taylor._tracing import require_faithful, traced
+from pyceul.taylor._tracing import require_faithful, rounding_bounds, traced
 
 Function = Callable[..., Any]
 Events = Function | Sequence[Function] | None
@@ -66,8 +67,10 @@ class System:
             [self._start],
             self._parameters.first,
         ]
-        values = evaluate(tape, in_parts([np.concatenate(inputs)], 1))[0, :, 0]
-        require_faithful("fun", values[: self.size], self._called[0])
+        point = np.concatenate(inputs)
+        values = evaluate(tape, in_parts([point], 1))[0, :, 0]
+        rounding = partial(rounding_bounds, self.graph, self.rates, point)
+        require_faithful("fun", values[: self.size], self._called[0], rounding)
         if self.events:
             # An event function may start at zero, so the size of the state is given as a scale.
             size = np.abs(self._state).max()

@@ -51,13 +51,32 @@ def as_symbol(value: Any, like: Symbol) -> Symbol:
     return Symbol(like.graph, node_of(like.graph, value))
 
 
-def require_faithful(name: str, traced: Floats, called: Floats) -> None:
-    """Refuse a function whose tape disagrees with calling it on plain numbers."""
+def require_faithful(
+    name: str, traced: Floats, called: Floats, rounding: Callable[[], Any] = lambda: 0.0
+) -> None:
+    """Refuse a function whose tape disagrees with calling it on plain numbers.
+
+    At an equilibrium the values are all rounding error, which `rounding` is then asked to bound.
+    """
     scale = np.max(np.abs(called), initial=0, where=np.isfinite(called))
     with np.errstate(invalid="ignore"):
-        differs = np.abs(traced - called) > 1e-6 * scale
-    if differs.any():
+        excess = np.abs(traced - called) - 1e-6 * scale
+    if (excess > 0).any() and (excess > rounding()).any():
         raise TraceError(
             f"{name} gives other values when traced than when called with numbers. "
             "It must be a fixed formula, with no randomness, hidden state or test of types."
         )
+
+
+def rounding_bounds(graph: Graph, roots: Sequence[int], inputs: Floats) -> Floats:
+    """Return how far some nodes move when every operation errs by a thousand roundings."""
+    errors, values = np.random.default_rng(0), {}
+    with np.errstate(all="ignore"):
+        for index in graph.ancestors(roots):
+            operation, operands, value = graph.nodes[index]
+            if operands:
+                value = getattr(np, operation)(*(values[i] for i in operands))
+            elif operation == "input":
+                value = inputs[int(value)]
+            values[index] = value * (1 + errors.uniform(-(2.0**-43), 2.0**-43, 8))
+        return np.nan_to_num(np.ptp([values[root] for root in roots], axis=1))

@@ -1,4 +1,4 @@
-"""The three-body problem: Lagrange's equilateral triangle and its stability."""
+"""The three-body problem: Lagrange's triangle, periodic orbits, and the restricted problem."""
 
 from pyceul.threebody._masses import beta_from_mu, mu_from_beta, routh_parameter
 from pyceul.threebody._orbit import TriangleOrbit, triangle_orbit

@@ -63,6 +63,7 @@ class Confinement:
         raise TypeError("a Confinement is neither true nor false: use .confined or .hill_stable")
 
 
+@np.errstate(all="ignore")  # A height that overflows proves nothing, and is left open.
 def confinement(mu: float, states: Floats) -> Confinement:
     """Implement `CR3BP.confinement`."""
     shape, (rays, first_neck, _) = states.shape[:-1], _necks(mu)
@@ -129,6 +130,7 @@ def _limits(rays: Rays, code: int, heights: Floats) -> Floats:
     return np.transpose(limits, (2, 0, 1))
 
 
+@np.errstate(all="ignore")
 def unprotected_radii(mu: float, elongation: float) -> Floats:
     """Implement `CR3BP.unprotected_radii`."""
     angle = real_number("elongation", elongation)
@@ -137,8 +139,7 @@ def unprotected_radii(mu: float, elongation: float) -> Floats:
     def is_stable(r: Floats) -> NDArray[np.bool_]:
         speed, zero = np.sqrt((1 - mu) / r) - r, np.zeros_like(r)
         states = [r * cosine - mu, r * sine, zero, -speed * sine, speed * cosine, zero]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return np.isin(_classify(mu, np.transpose(states))[0], _HILL_STABLE)
+        return np.isin(_classify(mu, np.transpose(states))[0], _HILL_STABLE)
 
     # The radii crowd towards the secondary's, down to well within its own region.
     offsets = np.geomspace(max(1e-3 * np.cbrt(mu), 1e-15), 1, 4000)

@@ -70,7 +70,7 @@ def _end(ray: Ray, from_primary: bool, beyond_neck: bool = False) -> Callable[[D
 def _on_arc(
     mu: float, semi_axes: Floats, start: Floats, stop: Floats, turn: float, share: Floats
 ) -> Floats:
-    """Return points of an arc, for shares from 0 to 1 that crowd towards its ends."""
+    """Return x, y and their rounding error, for shares of an arc that crowd towards its ends."""
     # Turning from the nearer end keeps the digits of a small oval.
     late = share > 0.5
     angle = np.where(late, -turn, turn) * np.sin(np.pi / 2 * np.minimum(share, 1 - share)) ** 2
@@ -80,20 +80,23 @@ def _on_arc(
     r, other = np.minimum(r1, r2), np.where(r1 < r2, d2, d1)
     outward = (other * (2 + other) - r * r) / 2
     x = np.where(r1 < r2, -mu - outward, (outward - mu) + 1)
-    return np.column_stack([x, np.sqrt(np.maximum((r - outward) * (r + outward), 0))])
+    y = np.sqrt(np.maximum((r - outward) * (r + outward), 0))
+    # Near the axis the triangle is flat, and its sides fix its height poorly.
+    flatness = r / np.maximum(y, math.sqrt(EPSILON) * r)
+    return np.column_stack([x, y, 16 * EPSILON * (np.abs(x) + r * (1 + r) ** 2 * flatness)])
 
 
 def _polygon(curve: Callable[[Floats], Floats]) -> Floats:
     """Sample a curve from 0 to 1, more finely where it bends."""
     shares = np.linspace(0, 1, _FIRST_POINTS)
-    points = curve(shares)
+    points = curve(shares)[:, :2]
     for _ in range(_MOST_HALVINGS):
         halves = (shares[:-1] + shares[1:]) / 2
-        middles = curve(halves)
+        found = curve(halves)
+        middles, noise = found[:, :2], found[:, 2]
         chord, half = np.diff(points, axis=0), middles - points[:-1]
         length = np.hypot(*chord.T)
         twice_area = np.abs(chord[:, 0] * half[:, 1] - chord[:, 1] * half[:, 0])
-        noise = 64 * EPSILON * np.hypot(*middles.T) * (1 + np.hypot(*middles.T))
         strays = (twice_area > (_SAG * length + noise) * length) | (np.hypot(*half.T) > length)
         [split] = np.nonzero(strays & (length > noise))
         if not 0 < len(split) < _MOST_POINTS - len(shares):

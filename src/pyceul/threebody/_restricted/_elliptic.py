@@ -12,7 +12,7 @@ from pyceul._arguments import Floats, broadcast, real_array, real_number, requir
 from pyceul.taylor import Solution, ensemble, solve
 from pyceul.threebody._restricted import _frames, _maps
 from pyceul.threebody._restricted._equations import elliptic_rates, on_tape
-from pyceul.threebody._restricted._states import mass_share, starting_states
+from pyceul.threebody._restricted._states import mass_share, require_one_start, starting_states
 
 if TYPE_CHECKING:
     from pyceul.stability import NonlinearChart
@@ -63,7 +63,7 @@ class ER3BP:
         >>> len(path.t_events[0])
         2
         """
-        starting_states("state", state, self.mu)
+        require_one_start(state, self.mu)
         return solve(self.equations, anomaly_span, state, **options)
 
     def propagate(
@@ -83,6 +83,11 @@ class ER3BP:
         -------
         ndarray, shape (..., 6)
             NaN, with a warning, for a member that meets a body.
+
+        Examples
+        --------
+        >>> ER3BP(0.1, 0.2).propagate([3, 0, 0, 0, -2.4, 0], [1, 2, 3]).shape
+        (3, 6)
         """
         starts = starting_states("states", states, self.mu)
         _, end, begin = broadcast(

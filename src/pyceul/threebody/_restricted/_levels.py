@@ -24,6 +24,7 @@ def rise(r: Any, beyond_one: Any) -> Any:
 
 def radius_at(root: Floats) -> tuple[Floats, Floats]:
     """Return r and r - 1, given the root of the rise with the sign of r - 1."""
+    root = np.maximum(root, -1e70)  # Closer in, the powers would overflow.
     third = root * root / 3
     angle = np.arctan2(1, -root * np.sqrt(1 + third * (1 + third / 3)))
     r = 2 * np.sqrt(1 + third) * np.sin(angle / 3)

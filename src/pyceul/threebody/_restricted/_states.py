@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyceul._arguments import Floats, real_array, real_number, require, ufunc_operands
+from pyceul.taylor._numbers import number_array
 
 COMPONENTS = ("x", "y", "z", "vx", "vy", "vz")
 
@@ -33,6 +34,13 @@ def starting_states(name: str, value: ArrayLike, mu: float) -> Floats:
             index = np.argwhere(distance == 0)[0].tolist()
             raise ValueError(f"{name}{index or ''} lies on the {body}, where the force is infinite")
     return states
+
+
+def require_one_start(state: ArrayLike, mu: float) -> None:
+    """Check the start of one trajectory, whose numbers may have more digits than a double."""
+    rounded = starting_states("state", number_array("state", state, 1)[..., 0], mu)
+    if rounded.ndim > 1:
+        raise ValueError(f"state must be one state, of shape (6,); got {rounded.shape}")
 
 
 def distances(mu: float, states: Floats) -> tuple[Floats, Floats]:

@@ -335,7 +335,7 @@ class CR3BP:
         >>> path.t_events[0].round(4)
         array([1.6469, 3.3259])
         """
-        _states.starting_states("state", state, self.mu)
+        _states.require_one_start(state, self.mu)
         return solve(self.equations, t_span, state, **options)
 
     def axis_start(
