@@ -1,5 +1,6 @@
 """What the commands that draw a picture of lines share."""
 
+import argparse
 import importlib
 from collections.abc import Callable
 from pathlib import Path
@@ -8,6 +9,12 @@ from typing import Any
 from pyceul.cli._output import tell
 from pyceul.io._charts import PICTURE_SUFFIXES
 from pyceul.io._writing import require_writable
+
+
+def add_output_option(parser: argparse.ArgumentParser, what: str) -> None:
+    """Add -o, which gives a list of files."""
+    words = f"{what}; may be repeated"
+    parser.add_argument("-o", "--output", action="append", default=[], metavar="FILE", help=words)
 
 
 def check_picture(path: str, also: tuple[str, ...] = ()) -> None:

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from pyceul.cli._output import add_json_option, print_json, print_table, stability_record
-from pyceul.cli._pictures import check_picture, write_picture
+from pyceul.cli._pictures import add_output_option, check_picture, write_picture
 from pyceul.cli._restricted_options import add_system_options, chosen_system
 from pyceul.threebody import CR3BP, HillRegion, LibrationPoint
 from pyceul.threebody._restricted._regions import SHAPES
@@ -36,14 +36,7 @@ def register(commands: Any) -> None:
         default="both",
         help="the bodies in the picture (default: both)",
     )
-    parser.add_argument(
-        "-o",
-        "--output",
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="a picture of the forbidden regions (.png, .svg, .pdf); may be repeated",
-    )
+    add_output_option(parser, "a picture of the forbidden regions (.png, .svg, .pdf)")
     add_json_option(parser)
     parser.set_defaults(run=run)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from pyceul._arguments import Floats
 from pyceul.cli._output import add_json_option, print_json, print_table, stability_record, tell
-from pyceul.cli._pictures import check_picture, write_picture
+from pyceul.cli._pictures import add_output_option, check_picture, write_picture
 from pyceul.threebody import ThreeBodyOrbit, collinear_start, periodic_orbit
 
 _COMPONENTS = ("x", "y", "z", "vx", "vy", "vz")
@@ -59,14 +59,7 @@ def register(problems: Any) -> None:
         help="what fixes the scale (default: size)",
     )
     parser.add_argument("--plane", choices=("xy", "xz", "yz"), default="xy", help="of the picture")
-    parser.add_argument(
-        "-o",
-        "--output",
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="a picture (.png, .svg, .pdf) or a film (.gif); may be repeated",
-    )
+    add_output_option(parser, "a picture (.png, .svg, .pdf) or a film (.gif)")
     add_json_option(parser)
     parser.set_defaults(run=run)
 

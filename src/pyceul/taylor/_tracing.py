@@ -70,7 +70,8 @@ def require_faithful(
 
 def rounding_bounds(graph: Graph, roots: Sequence[int], inputs: Floats) -> Floats:
     """Return how far some nodes move when every operation errs by a thousand roundings."""
-    errors, values = np.random.default_rng(0), {}
+    errors = np.random.default_rng(0)
+    values: dict[int, Any] = {}
     with np.errstate(all="ignore"):
         for index in graph.ancestors(roots):
             operation, operands, value = graph.nodes[index]
@@ -79,4 +80,5 @@ def rounding_bounds(graph: Graph, roots: Sequence[int], inputs: Floats) -> Float
             elif operation == "input":
                 value = inputs[int(value)]
             values[index] = value * (1 + errors.uniform(-(2.0**-43), 2.0**-43, 8))
-        return np.nan_to_num(np.ptp([values[root] for root in roots], axis=1))
+        spreads: Floats = np.ptp([values[root] for root in roots], axis=1)
+    return np.nan_to_num(spreads)
