@@ -1,4 +1,4 @@
-"""The three-body problem: Lagrange's equilateral triangle and its stability."""
+"""The three-body problem: Lagrange's triangle, periodic orbits, and the restricted problem."""
 
 from pyceul.threebody._families._bifurcations import Bifurcation
 from pyceul.threebody._families._family import OrbitFamily
