@@ -11,7 +11,7 @@ import numpy as np
 
 from pyceul._arguments import Floats
 from pyceul._double_double import Pair
-from pyceul.separable._pairs import from_parts, to_parts
+from pyceul.separable._pairs import from_parts, scaled, to_parts
 from pyceul.taylor._precise import precisely
 from pyceul.taylor._tracing import as_symbol
 
@@ -24,8 +24,8 @@ _MISFIT = 1e-9
 class Embedding:
     """``position(length, *q)`` gives x, y, z, and ``coordinates(length, x, y, z)`` gives q.
 
-    `inner_coordinates` replace them within `length` of the origin. `domain` ends a sentence that
-    says where a state must be.
+    `inner_coordinates` replace them within `length` of the origin, and may give -q for the same
+    point. `domain` ends a sentence that says where a state must be.
     """
 
     position: Map
@@ -42,11 +42,13 @@ class Embedding:
         if self.inner_coordinates and np.hypot(*state[:2]) <= self.length:
             formula = self.inner_coordinates
         q = from_parts(precisely(formula, self.length, *state[:3])[:, 0])
+        if formula is self.inner_coordinates and q.high[0] < 0:
+            q = scaled(q, -1)
         places = to_parts(q)[:, None]
         momenta = _momenta(self.position)
         p = from_parts(precisely(momenta, self.length, *places, *state[3:])[:, 0])
         misfit = np.abs(self.cartesian(q[None], p[None])[0] - state).reshape(2, 3)
-        if not (misfit.T <= _MISFIT * np.abs(state).reshape(2, 3).max(axis=1)).all():
+        if not (_MISFIT * np.abs(state).reshape(2, 3).max(axis=1) >= misfit.T).all():
             raise ValueError(f"the state must be {self.domain}, got {state.tolist()}")
         return q, p
 
@@ -75,7 +77,10 @@ def _state(position: Map) -> Map:
     def state(length: Any, *inputs: Any) -> list[Any]:
         q, p = inputs[: len(inputs) // 2], inputs[len(inputs) // 2 :]
         tangents = _tangents(position, length, q)
-        velocity = sum(t * (momentum / (t @ t)) for t, momentum in zip(tangents, p, strict=True))
+        rates = [
+            momentum / (tangent @ tangent) for tangent, momentum in zip(tangents, p, strict=True)
+        ]
+        velocity = np.array(rates) @ np.array(tangents)
         return [*position(length, *q), *velocity]
 
     return state

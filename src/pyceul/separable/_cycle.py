@@ -8,6 +8,7 @@ import numpy as np
 
 from pyceul._arguments import Floats
 from pyceul._double_double import Pair
+from pyceul._errors import ConvergenceError
 from pyceul.separable._gauss import rule
 from pyceul.separable._pairs import PI, joined, pairs, scaled, stacked
 from pyceul.separable._panels import Panels, panels_from
@@ -17,6 +18,7 @@ from pyceul.separable._table import Places, Table, side_panels
 TURN = scaled(PI, 2)
 
 _RADIANS_A_PANEL = 10
+_USELESS_ERROR = 1e-4
 
 
 class Quadrature:
@@ -44,7 +46,13 @@ class Quadrature:
         self.half_periods, self.action = totals[:-1], float((totals[-1] / PI).high)
         errors = sum(piece.errors.sum(axis=0) for piece in pieces)
         sizes = sum(np.abs(piece.rates.high).mean(axis=0).sum(axis=0) for piece in pieces)
-        self.error = float(np.fmax.reduce(errors / sizes)) + sum(end.error for end in span.ends)
+        self.error = float(np.fmax.reduce(errors / sizes))
+        if self.error > _USELESS_ERROR:
+            raise ConvergenceError(
+                f"the integrals over {span.profile.name} diverge or are lost in rounding: it comes "
+                "too close to a singularity, such as the axis that a nearly plane orbit crosses"
+            )
+        self.error += sum(end.error for end in span.ends)
 
 
 class Phase(NamedTuple):

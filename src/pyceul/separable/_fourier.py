@@ -1,8 +1,8 @@
 """Fourier coefficients on a torus, from integrals over one coordinate at a time.
 
 Each angle is a sum of shares, one from each coordinate. So is the exponent of a harmonic, and the
-Jacobian from the coordinates to the angles has one row for each. The integral over the torus is then
-the determinant of single integrals, and no equation has to be solved.
+Jacobian from the coordinates to the angles has one row for each. The integral over the torus is
+then the determinant of single integrals, and no equation has to be solved.
 """
 
 import numpy as np
@@ -69,9 +69,9 @@ def _integrals(cycle: Cycle, nodes: Nodes, harmonics: list[Floats], terms_odd: b
         for waves in reversed(others):
             product = (waves[:, :, None] * product[:, None, :]).reshape(len(waves), -1)
         total += first.T @ product
-    total = total.reshape(*shape, columns) / (2 * np.pi)
+    means: Complexes = total.reshape(*shape, columns) / np.complex128(2 * np.pi)
     if cycle.span.turn is None:
         # On the way back q repeats and the shares change sign.
         odd = terms_odd & (np.arange(columns) >= len(harmonics))
-        total += np.where(odd, -1, 1) * total.conj()
-    return total
+        means += np.where(odd, -1, 1) * means.conj()
+    return means

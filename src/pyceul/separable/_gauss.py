@@ -43,7 +43,7 @@ def interpolation(y: Floats) -> Floats:
     """Return the weights of the nodes in the value at each point, along a new last axis."""
     gaps = y[..., None] - rule().nodes.high
     gaps[gaps == 0] = 1e-100
-    weights = np.divide(rule().barycentric, gaps, out=gaps)
+    weights: Floats = np.divide(rule().barycentric, gaps, out=gaps)
     weights /= weights.sum(axis=-1, keepdims=True)
     return weights
 

@@ -114,7 +114,8 @@ class Motion:
         with np.errstate(all="ignore"):
             amplitudes = coefficients(self._torus, 0, [harmonics])
         return FourierSeries(
-            amplitudes.real * np.where(harmonics, 2, 1), amplitudes.imag * np.where(harmonics, -2, 0)
+            amplitudes.real * np.where(harmonics, 2, 1),
+            amplitudes.imag * np.where(harmonics, -2, 0),
         )
 
     def plot(self, t: ArrayLike | None = None, ax: Axes | None = None) -> Axes:

@@ -75,7 +75,7 @@ def exact_inverse(matrix: NDArray[Any]) -> NDArray[Any]:
     size = len(matrix)
     rows = np.hstack([matrix, np.eye(size, dtype=int).astype(object)])
     for k in range(size):
-        pivot = k + np.argmax(rows[k:, k] != 0)
+        pivot = k + int(np.argmax(rows[k:, k] != 0))
         rows[[k, pivot]] = rows[[pivot, k]]
         row = rows[k] / Fraction(rows[k, k])
         rows -= np.outer(rows[:, k], row)

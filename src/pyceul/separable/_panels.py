@@ -39,7 +39,7 @@ class Leg:
 class Panels(NamedTuple):
     """The panels of a leg, outwards from its anchor. On each, u = left + width * y.
 
-    `rates` are the integrands by y, as (node, panel, integral), and `errors` those of the integrals.
+    `rates` are the integrands by y, as (node, panel, integral), and `errors` are the integrals'.
     """
 
     leg: Leg

@@ -99,7 +99,10 @@ def find_range(
         else find_end(start, FARTHEST if turn is None else 1.5 * turn.high)
         for start in starts
     )
-    ends = _mirrored(starts[0], ends[0], ends[1], turn), _mirrored(starts[1], *ends[::-1], turn)
+    ends = (
+        _mirrored(starts[0], ends[0], ends[1], turn),
+        _mirrored(starts[1], ends[1], ends[0], turn),
+    )
     return Range(_kind_between(ends), profile, place, direction, starts, ends)
 
 

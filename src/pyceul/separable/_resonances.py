@@ -28,10 +28,13 @@ def relations(frequencies: Floats, order: int, tolerance: float) -> NDArray[np.i
     k = np.insert(others, fastest, last, axis=1)
     lengths, misfits = np.abs(k).sum(axis=1), np.abs(k @ ratios)
     leading = k[np.arange(len(k)), np.argmax(k != 0, axis=1)]
-    holds = (leading > 0) & (lengths <= order) & (misfits <= tolerance * np.abs(k * ratios).sum(axis=1))
-    k = k[holds][np.lexsort((*-k[holds].T[::-1], lengths[holds]))]
+    holds = (
+        (leading > 0) & (lengths <= order) & (misfits <= tolerance * np.abs(k * ratios).sum(axis=1))
+    )
+    k = k[holds][np.lexsort((*-np.abs(k[holds]).T[::-1], lengths[holds]))]
 
-    found, rests = [], k.astype(object)
+    found: list[NDArray[np.int64]] = []
+    rests = k.astype(object)
     while len(k) and len(found) < size - 1:
         found.append(k[0])
         pivot = np.argmax(rests[0] != 0)
@@ -45,7 +48,7 @@ def common_period(frequencies: Floats, found: NDArray[np.int64]) -> float:
     """Return the time in which every angle makes whole turns, or inf if relations are lacking."""
     if len(found) < len(frequencies) - 1:
         return np.inf
-    rows = np.vstack([found.astype(object), [Fraction(value) for value in frequencies]])
+    rows = np.array([*found.tolist(), list(map(Fraction, frequencies))], object)
     # The last column of the inverse is at right angles to every relation.
     direction = exact_inverse(rows)[:, -1]
     fastest = np.argmax(np.abs(frequencies))

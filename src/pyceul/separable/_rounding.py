@@ -42,8 +42,8 @@ def _apply(ufunc: np.ufunc, *operands: Estimate) -> Estimate:
     overflowed = first.overflowed | last.overflowed
     size = np.abs(value)
     if np.any(beyond := size > HUGE):
-        if ufunc is np.divide:
-            beyond &= last.value != 0
+        for operand in operands:  # A pole stays infinite.
+            beyond = beyond & (operand.value != 0) & np.isfinite(operand.value)
         value = np.where(beyond, np.copysign(HUGE, value), value)
         size, overflowed = np.abs(value), overflowed | beyond
     return Estimate(value, size + _inherited(ufunc.__name__, first, last, size), overflowed)

@@ -16,7 +16,7 @@ NARROWEST = 2.0**-98
 _HIGH, _LOW, _VALUE, _SLOPE, _NOISE, _SHARPNESS = range(6)
 _FRACTIONS = np.arange(1, 16) / 16
 _CELLS_AT_ONCE, _MOST_NODES, _MOST_ROUNDS = 256, 200_000, 400
-_LARGEST = 1e280
+_OVERFLOWING, _LARGEST = 1e200, 1e280
 
 
 class Obstacle(NamedTuple):
@@ -97,7 +97,10 @@ def _judged(
 def _named(start: Anchor, cell: Floats, width: float, straight: bool, tallest: float) -> Obstacle:
     left, right = cell.T
     near = Pair(left[_HIGH], left[_LOW])
-    if not (np.isfinite(right[_VALUE]) and (straight or cell[_SHARPNESS].max() * width <= 1e-3)):
+    smooth = straight or cell[_SHARPNESS].max() * width <= 1e-3
+    if smooth and left[_VALUE] > _OVERFLOWING and left[_SLOPE] > 0:
+        return Obstacle("nothing", near)
+    if not (smooth and np.isfinite(right[_VALUE])):
         return Obstacle("singularity", near, width)
     if straight:
         bend = start.profile.derivative(2, start.position(near)).high

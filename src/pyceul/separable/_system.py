@@ -162,7 +162,9 @@ def _listed(name: str, values: Any, size: int | None = None) -> list[Any]:
         raise TypeError(f"{name} must be a list, got {values!r:.80}")
     entries = list(values)
     if size is not None and len(entries) != size:
-        raise ValueError(f"{name} must have {size} entries, as the matrix has rows, not {len(entries)}")
+        raise ValueError(
+            f"{name} must have {size} entries, as the matrix has rows, not {len(entries)}"
+        )
     return entries
 
 

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import inspect
+import traceback
 import warnings
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import takewhile
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pyceul._arguments import Floats, require
 from pyceul._double_double import Pair
-from pyceul._errors import ConvergenceError, PyceulWarning
+from pyceul._errors import PyceulWarning
 from pyceul.separable._cycle import Cycle, Quadrature
 from pyceul.separable._newton import solve_rising
 from pyceul.separable._pairs import PI, inverse, pairs, stacked
@@ -19,7 +22,7 @@ from pyceul.separable._range import Range
 
 LARGEST_ANGLE = 1e15
 
-_WARNING_ERROR, _USELESS_ERROR = 1e-10, 0.5
+_WARNING_ERROR = 1e-10
 _NO_SHARE = 1e-25
 
 
@@ -33,19 +36,19 @@ class Torus:
         self.half_periods = stacked([quadrature.half_periods for quadrature in self._quadratures])
         self.actions = np.array([quadrature.action for quadrature in self._quadratures])
         if self.error > _WARNING_ERROR:
-            self._complain()
+            self._warn()
         self._mixing = PI * inverse(self.half_periods)
         self.frequencies = self._mixing[0]
 
-    def _complain(self) -> None:
+    def _warn(self) -> None:
         name = max(self._quadratures, key=lambda quadrature: quadrature.error).span.profile.name
-        if self.error > _USELESS_ERROR:
-            raise ConvergenceError(f"the integrals over {name} diverge, or are lost in rounding")
+        frames = (frame for frame, _ in traceback.walk_stack(inspect.currentframe()))
+        inside = takewhile(lambda frame: frame.f_globals.get("__package__") == __package__, frames)
         warnings.warn(
             f"the period of {name} may have a relative error of {self.error:.0e}: the motion comes "
             "very close to a multiple root or a singularity, or the terms of its formula cancel",
             PyceulWarning,
-            stacklevel=6,
+            stacklevel=1 + len(list(inside)),
         )
 
     @cached_property
@@ -114,7 +117,7 @@ class _Phases:
         def misfit(shifts: Floats, members: NDArray[np.intp]) -> tuple[Floats, Floats]:
             some = points[members]
             self._move(level, some, shifts)
-            block = self._jacobian[np.ix_(some, [own, *later], [own, *later])]
+            block = self._jacobian[some][:, [own, *later]][:, :, [own, *later]]
             slope = np.linalg.det(block) / np.linalg.det(block[:, 1:, 1:])
             return shifts + self._shares[some, :, own].sum(axis=1), slope
 

@@ -61,7 +61,9 @@ class TorusSeries:
 
     def _sums(self, points: Floats) -> Floats:
         k, sums = harmonics_up_to(self.degree), []
-        for part in np.array_split(points, 1 + len(points) * self.coefficients[0].size // _VALUES_AT_ONCE):
+        for part in np.array_split(
+            points, 1 + len(points) * self.coefficients[0].size // _VALUES_AT_ONCE
+        ):
             first, *others = np.exp(1j * part.T[..., None] * k)
             total = np.tensordot(first, self.coefficients, 1)
             for waves in others:
