@@ -128,6 +128,13 @@ def test_an_oscillation_far_below_the_last_bit_of_its_centre():
     assert close(radius.state_at(1)[1], 1e-40 * mp.cos(1), 3)
 
 
+@pytest.mark.parametrize("start", [1e-25, 1e-16, 1e-8, 1, 20])
+def test_morses_well(start):
+    energy = mp.expm1(-mp.mpf(start)) ** 2
+    found = motion_in_potential(lambda q: (1 - np.exp(-q)) ** 2, start)
+    assert close(found.period, 2 * mp.pi / mp.sqrt(2 * (1 - energy)))
+
+
 @pytest.mark.parametrize(("power", "amplitude"), [(4, 1e-20), (4, 1e20), (100, 1)])
 def test_flat_wells(power, amplitude):
     quarter = mp.beta(mp.mpf(1) / power, 0.5) / power * mp.mpf(amplitude) ** (1 - power // 2)

@@ -57,7 +57,9 @@ def _inherited(operation: str, first: Estimate, last: Estimate, size: Any) -> An
         case "add":
             return first.bound + last.bound
         case "multiply":
-            return first.bound * b + last.bound * a
+            # A factor that cancels to zero in doubles need not do so on the tape.
+            hidden = first.bound / DOUBLE_OVER_PAIR * last.bound
+            return first.bound * b + last.bound * a + hidden
         case "divide":
             return (first.bound + last.bound * size) / b
         case "power":
