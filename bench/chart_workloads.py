@@ -3,10 +3,10 @@
 import numpy as np
 
 from pyceul.threebody import mu_from_beta, triangle_chart, triangle_stability
-from pyceul.threebody._law import force_law
-from pyceul.threebody._masses import lambda_from_beta
-from pyceul.threebody._orbit import find_orbits
-from pyceul.threebody._shape import quick_spectra
+from pyceul.threebody._triangle._law import force_law
+from pyceul.threebody._triangle._masses import lambda_from_beta
+from pyceul.threebody._triangle._orbit import find_orbits
+from pyceul.threebody._triangle._shape import quick_spectra
 
 
 def axes(count):

@@ -11,7 +11,7 @@ from pyceul import threebody
 from pyceul.stability import transition_matrix
 from pyceul.taylor._stepping import evaluate, in_parts
 from pyceul.taylor._tracing import trace
-from pyceul.threebody._masses import lambda_from_masses
+from pyceul.threebody._triangle._masses import lambda_from_masses
 
 pytestmark = pytest.mark.usefixtures("each_isa")
 CASES = json.loads((Path(__file__).parents[1] / "data/triangle_reference.json").read_text())[

@@ -5,9 +5,9 @@ import pytest
 
 from pyceul.stability._kinds import Kind, displacement
 from pyceul.stability._reversible import classify_half_periods
-from pyceul.threebody._law import force_law
-from pyceul.threebody._orbit import find_orbits
-from pyceul.threebody._shape import half_period
+from pyceul.threebody._triangle._law import force_law
+from pyceul.threebody._triangle._orbit import find_orbits
+from pyceul.threebody._triangle._shape import half_period
 
 pytestmark = pytest.mark.usefixtures("each_isa")
 

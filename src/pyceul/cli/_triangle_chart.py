@@ -19,9 +19,9 @@ from pyceul.io import read_triangle_systems
 from pyceul.io._writing import require_writable
 from pyceul.stability._scales import SCALES, Scale
 from pyceul.threebody import beta_from_mu, mu_from_beta, routh_criterion, triangle_chart
-from pyceul.threebody._law import checked_eccentricity
-from pyceul.threebody._masses import MAX_BETA, MAX_RESTRICTED_BETA, checked_beta
-from pyceul.threebody._survey import checked_row
+from pyceul.threebody._triangle._law import checked_eccentricity
+from pyceul.threebody._triangle._masses import MAX_BETA, MAX_RESTRICTED_BETA, checked_beta
+from pyceul.threebody._triangle._survey import checked_row
 
 _Marks = dict[str, tuple[float, float]]
 

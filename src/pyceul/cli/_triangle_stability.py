@@ -19,7 +19,7 @@ from pyceul.threebody import (
     triangle_stability,
     triangle_survey,
 )
-from pyceul.threebody._law import checked_eccentricity
+from pyceul.threebody._triangle._law import checked_eccentricity
 
 
 def register(problems: Any) -> None:

@@ -1,17 +1,17 @@
 """The three-body problem: Lagrange's equilateral triangle and its stability."""
 
-from pyceul.threebody._masses import beta_from_mu, mu_from_beta, routh_parameter
-from pyceul.threebody._orbit import TriangleOrbit, triangle_orbit
-from pyceul.threebody._routh import RouthCriterion, routh_criterion
-from pyceul.threebody._survey import TriangleSurveyRow, triangle_survey
-from pyceul.threebody._systems import TRIANGLE_SYSTEMS, TriangleSystem
-from pyceul.threebody._triangle import triangle_stability
-from pyceul.threebody._triangle_boundaries import (
+from pyceul.threebody._triangle._boundaries import (
     TriangleMargin,
     triangle_boundaries,
     triangle_margin,
 )
-from pyceul.threebody._triangle_chart import triangle_chart
+from pyceul.threebody._triangle._chart import triangle_chart
+from pyceul.threebody._triangle._masses import beta_from_mu, mu_from_beta, routh_parameter
+from pyceul.threebody._triangle._orbit import TriangleOrbit, triangle_orbit
+from pyceul.threebody._triangle._routh import RouthCriterion, routh_criterion
+from pyceul.threebody._triangle._survey import TriangleSurveyRow, triangle_survey
+from pyceul.threebody._triangle._systems import TRIANGLE_SYSTEMS, TriangleSystem
+from pyceul.threebody._triangle._verdict import triangle_stability
 
 __all__ = [
     "TRIANGLE_SYSTEMS",

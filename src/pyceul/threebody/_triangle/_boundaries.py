@@ -10,10 +10,10 @@ from pyceul._arguments import Floats, real_number
 from pyceul.stability._boundaries import Boundary, crossings, trace_curves
 from pyceul.stability._chart import boundary_mesh
 from pyceul.stability._reversible import INDICATOR_KINDS
-from pyceul.threebody._law import Force, ForceLaw, checked_eccentricity, force_law
-from pyceul.threebody._masses import MAX_BETA, lambda_from_beta, routh_parameter
-from pyceul.threebody._orbit import find_orbits
-from pyceul.threebody._shape import shape_indicators
+from pyceul.threebody._triangle._law import Force, ForceLaw, checked_eccentricity, force_law
+from pyceul.threebody._triangle._masses import MAX_BETA, lambda_from_beta, routh_parameter
+from pyceul.threebody._triangle._orbit import find_orbits
+from pyceul.threebody._triangle._shape import shape_indicators
 
 # Every indicator vanishes at beta = 0, so a search starts just above. The Newtonian stable region
 # narrows as (1 - e)^2.5.

@@ -8,10 +8,10 @@ from pyceul._errors import IntegrationError
 from pyceul.stability._chart import warn_of_failures
 from pyceul.stability._kinds import Kind
 from pyceul.stability._result import Stability, make_stability
-from pyceul.threebody._law import Force, checked_eccentricity, force_law
-from pyceul.threebody._masses import lambda_from_masses
-from pyceul.threebody._orbit import find_orbits
-from pyceul.threebody._shape import precise_spectra
+from pyceul.threebody._triangle._law import Force, checked_eccentricity, force_law
+from pyceul.threebody._triangle._masses import lambda_from_masses
+from pyceul.threebody._triangle._orbit import find_orbits
+from pyceul.threebody._triangle._shape import precise_spectra
 
 _BYTES_PER_CASE = 4000
 

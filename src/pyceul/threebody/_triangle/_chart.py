@@ -11,11 +11,16 @@ from pyceul._parallel import Parallel
 from pyceul.stability._boundaries import Boundary
 from pyceul.stability._chart import Chart, compute_chart, require_chart_fits
 from pyceul.stability._kinds import Cells
-from pyceul.threebody._law import Force, ForceLaw, checked_eccentricity, force_law
-from pyceul.threebody._masses import beta_from_mu, checked_beta, lambda_from_beta, mu_from_beta
-from pyceul.threebody._orbit import Orbits, find_orbits
-from pyceul.threebody._triangle_boundaries import chart_boundaries
-from pyceul.threebody._triangle_cells import chart_cells
+from pyceul.threebody._triangle._boundaries import chart_boundaries
+from pyceul.threebody._triangle._cells import chart_cells
+from pyceul.threebody._triangle._law import Force, ForceLaw, checked_eccentricity, force_law
+from pyceul.threebody._triangle._masses import (
+    beta_from_mu,
+    checked_beta,
+    lambda_from_beta,
+    mu_from_beta,
+)
+from pyceul.threebody._triangle._orbit import Orbits, find_orbits
 
 
 @dataclass(frozen=True)

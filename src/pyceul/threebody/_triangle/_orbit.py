@@ -12,8 +12,8 @@ from pyceul._arguments import Floats, real_number
 from pyceul.stability._boundaries import Indices
 from pyceul.taylor._stepping import PI, Control, Outcome, evaluate, in_parts, integrate
 from pyceul.taylor._tracing import trace
-from pyceul.threebody._law import Circle, Force, ForceLaw, checked_eccentricity, force_law
-from pyceul.threebody._masses import checked_masses
+from pyceul.threebody._triangle._law import Circle, Force, ForceLaw, checked_eccentricity, force_law
+from pyceul.threebody._triangle._masses import checked_masses
 
 # The pericentre of a nearly circular orbit is found to 1e-31 / e, and linear theory gives it to e².
 _LINEAR_BELOW = 5e-11

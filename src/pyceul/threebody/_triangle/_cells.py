@@ -12,9 +12,9 @@ from pyceul._arguments import Floats
 from pyceul.stability._kinds import Cells, Kind
 from pyceul.stability._reversible import FAMILY_NODES, classify_families
 from pyceul.taylor._stepping import DOUBLE
-from pyceul.threebody._law import ForceLaw
-from pyceul.threebody._orbit import Orbits
-from pyceul.threebody._shape import half_period, quick_spectra
+from pyceul.threebody._triangle._law import ForceLaw
+from pyceul.threebody._triangle._orbit import Orbits
+from pyceul.threebody._triangle._shape import half_period, quick_spectra
 
 # Evenly spaced in about sqrt(lambda), as the frequencies are. The first ends at beta = 1.6.
 _PANEL_EDGES = np.array([0, 3 / 64, 3 / 16, 1 / 2])

@@ -11,9 +11,9 @@ from pyceul.stability._reversible import (
     whole_period,
 )
 from pyceul.taylor._stepping import DOUBLE, DOUBLE_DOUBLE, Run, in_parts, integrate
-from pyceul.threebody._law import ForceLaw
-from pyceul.threebody._orbit import Orbits
-from pyceul.threebody._routh import circular_kinds
+from pyceul.threebody._triangle._law import ForceLaw
+from pyceul.threebody._triangle._orbit import Orbits
+from pyceul.threebody._triangle._routh import circular_kinds
 
 _START = np.concatenate([[1.0, 0.0], FIRST_COLUMNS.T.ravel()])
 # Measured, with a safety factor: tests/threebody/test_shape.py holds the bound to higher precision.

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from pyceul._arguments import Floats
 from pyceul.stability._kinds import EPSILON, VERDICTS, Codes, Complexes, Kind
-from pyceul.threebody._law import Force, force_law
-from pyceul.threebody._masses import routh_parameter
+from pyceul.threebody._triangle._law import Force, force_law
+from pyceul.threebody._triangle._masses import routh_parameter
 
 
 @dataclass(frozen=True, kw_only=True)

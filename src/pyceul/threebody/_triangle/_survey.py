@@ -7,11 +7,11 @@ import numpy as np
 
 from pyceul._arguments import Floats
 from pyceul.stability._result import Stability
-from pyceul.threebody._law import ForceLaw, checked_eccentricity, force_law
-from pyceul.threebody._masses import routh_parameter
-from pyceul.threebody._systems import TriangleSystem
-from pyceul.threebody._triangle import triangle_stability
-from pyceul.threebody._triangle_boundaries import beta_boundaries, nearest, on_lines
+from pyceul.threebody._triangle._boundaries import beta_boundaries, nearest, on_lines
+from pyceul.threebody._triangle._law import ForceLaw, checked_eccentricity, force_law
+from pyceul.threebody._triangle._masses import routh_parameter
+from pyceul.threebody._triangle._systems import TriangleSystem
+from pyceul.threebody._triangle._verdict import triangle_stability
 
 _SYSTEMS_AT_ONCE = 2048
 

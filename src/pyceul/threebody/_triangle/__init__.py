@@ -1,0 +1,1 @@
+"""Lagrange's equilateral triangle under any force law, after Lyapunov (1889)."""
