@@ -10,7 +10,7 @@ from pyceul._arguments import Floats, real_number
 from pyceul.stability._boundaries import Boundary, crossings, trace_curves
 from pyceul.stability._chart import boundary_mesh
 from pyceul.stability._reversible import INDICATOR_KINDS
-from pyceul.threebody._triangle._law import Force, ForceLaw, checked_eccentricity, force_law
+from pyceul.threebody._triangle._law import Force, TracedLaw, checked_eccentricity, force_law
 from pyceul.threebody._triangle._masses import MAX_BETA, lambda_from_beta, routh_parameter
 from pyceul.threebody._triangle._orbit import find_orbits
 from pyceul.threebody._triangle._shape import shape_indicators
@@ -22,7 +22,7 @@ _HIGHEST_E = 1 - 1e-6
 _POINTS_IN_A_BATCH = 16384
 
 
-def _indicators(law: ForceLaw, points: Floats) -> tuple[Floats, Floats]:
+def _indicators(law: TracedLaw, points: Floats) -> tuple[Floats, Floats]:
     values, gates = np.empty((2, len(INDICATOR_KINDS), len(points)))
     distinct, position = np.unique(points[:, 1], return_inverse=True)
     orbits = find_orbits(law, distinct)
@@ -33,7 +33,7 @@ def _indicators(law: ForceLaw, points: Floats) -> tuple[Floats, Floats]:
     return values, gates
 
 
-def chart_boundaries(law: ForceLaw, beta: Floats, e: Floats) -> tuple[Boundary, ...]:
+def chart_boundaries(law: TracedLaw, beta: Floats, e: Floats) -> tuple[Boundary, ...]:
     """Trace the boundaries within the range of two axes."""
     beta_mesh, e_mesh = boundary_mesh(beta), boundary_mesh(e)
     if min(len(beta_mesh), len(e_mesh)) < 2:
@@ -58,7 +58,7 @@ def _refined(mesh: Floats, lowest: float) -> Floats:
     return np.concatenate([np.geomspace(lowest, kept[0], count, endpoint=False), kept])
 
 
-def on_lines(law: ForceLaw, beta: Floats, e: Floats, along: int) -> list[Floats]:
+def on_lines(law: TracedLaw, beta: Floats, e: Floats, along: int) -> list[Floats]:
     """Return the sorted boundaries on each row of two arrays that broadcast."""
     lines = np.stack(np.broadcast_arrays(beta, e), axis=-1)
     line, points = crossings(partial(_indicators, law), lines)
@@ -67,14 +67,14 @@ def on_lines(law: ForceLaw, beta: Floats, e: Floats, along: int) -> list[Floats]
     return [roots[np.diff(roots, prepend=-1) > 1e-13 * roots] for roots in found]
 
 
-def beta_boundaries(law: ForceLaw, e: Floats) -> list[Floats]:
+def beta_boundaries(law: TracedLaw, e: Floats) -> list[Floats]:
     """Return the boundaries in beta at each of a flat array of eccentricities."""
     small = np.geomspace(_LOWEST_BETA * (1 - e) ** 2.5, 0.1, 24, endpoint=False, axis=-1)
     large = np.broadcast_to(np.linspace(0.1, MAX_BETA, 128), (len(e), 128))
     return on_lines(law, np.hstack([small, large]), e[:, None], along=0)
 
 
-def e_boundaries(law: ForceLaw, beta: Floats) -> list[Floats]:
+def e_boundaries(law: TracedLaw, beta: Floats) -> list[Floats]:
     """Return the boundaries in e at each of a flat array of beta."""
     mesh = np.append(np.arange(0, 0.9, 0.01), 1 - np.geomspace(0.1, 1 - _HIGHEST_E, 24))
     return on_lines(law, beta[:, None], mesh[None], along=1)

@@ -12,7 +12,7 @@ from pyceul._arguments import Floats
 from pyceul.stability._kinds import Cells, Kind
 from pyceul.stability._reversible import FAMILY_NODES, classify_families
 from pyceul.taylor._stepping import DOUBLE
-from pyceul.threebody._triangle._law import ForceLaw
+from pyceul.threebody._triangle._law import TracedLaw
 from pyceul.threebody._triangle._orbit import Orbits
 from pyceul.threebody._triangle._shape import half_period, quick_spectra
 
@@ -23,7 +23,7 @@ _DOUBTS_AT_ONCE = 4096
 _LONE_BODY = Cells(np.array(Kind.DEFECTIVE, np.uint8), np.array(1.0), np.array(1 + 0j))
 
 
-def chart_cells(law: ForceLaw, orbits: Orbits, lam: Floats, kept_multipliers: int) -> Cells:
+def chart_cells(law: TracedLaw, orbits: Orbits, lam: Floats, kept_multipliers: int) -> Cells:
     """Return the cells of every orbit and mass parameter, with shape (orbits, lam)."""
     panel_of = np.searchsorted(_PANEL_EDGES[1:-1], lam)
     if panel_of.min() == panel_of.max():
@@ -35,12 +35,12 @@ def chart_cells(law: ForceLaw, orbits: Orbits, lam: Floats, kept_multipliers: in
             part = _interpolated(law, orbits, lam[inside], panel, kept_multipliers)
             cells.put((slice(None), inside), part)
 
-    if orbits.k_squared > 0 and orbits.u != 0:
-        # Most charts start at beta = 0, whose answer is known: this spares every row a doubt.
-        cells.put((slice(None), np.flatnonzero(lam == 0)), _LONE_BODY)
+    pulsates = orbits.k_squared > 0
+    # Most charts start at beta = 0, whose answer is known: this spares every row a doubt.
+    ordinary = np.flatnonzero(pulsates & (orbits.u != 0))
+    cells.put((ordinary[:, None], np.flatnonzero(lam == 0)), _LONE_BODY)
     doubtful = (cells.kind == Kind.BOUNDARY.value) | (cells.kind == Kind.FAILED.value)
-    if not orbits.k_squared > 0:
-        doubtful[orbits.e == 0] = True
+    doubtful[~pulsates & (orbits.e == 0)] = True
     doubts = np.flatnonzero(doubtful)
     for start in range(0, len(doubts), _DOUBTS_AT_ONCE):
         row, column = np.divmod(doubts[start : start + _DOUBTS_AT_ONCE], len(lam))
@@ -48,7 +48,7 @@ def chart_cells(law: ForceLaw, orbits: Orbits, lam: Floats, kept_multipliers: in
     return cells
 
 
-def _interpolated(law: ForceLaw, orbits: Orbits, lam: Floats, panel: int, kept: int) -> Cells:
+def _interpolated(law: TracedLaw, orbits: Orbits, lam: Floats, panel: int, kept: int) -> Cells:
     low, high = _PANEL_EDGES[panel : panel + 2]
     middle, radius = (high + low) / 2, (high - low) / 2
     row, node = np.divmod(np.arange(len(orbits.e) * len(FAMILY_NODES)), len(FAMILY_NODES))

@@ -13,7 +13,7 @@ from pyceul.stability._chart import Chart, compute_chart, require_chart_fits
 from pyceul.stability._kinds import Cells
 from pyceul.threebody._triangle._boundaries import chart_boundaries
 from pyceul.threebody._triangle._cells import chart_cells
-from pyceul.threebody._triangle._law import Force, ForceLaw, checked_eccentricity, force_law
+from pyceul.threebody._triangle._law import Force, TracedLaw, checked_eccentricity, force_law
 from pyceul.threebody._triangle._masses import (
     beta_from_mu,
     checked_beta,
@@ -25,7 +25,7 @@ from pyceul.threebody._triangle._orbit import Orbits, find_orbits
 
 @dataclass(frozen=True)
 class _TriangleChart:
-    law: ForceLaw
+    law: TracedLaw
     orbits: Orbits
     beta: Floats
     lam: Floats

@@ -15,15 +15,16 @@ import numpy as np
 
 from ceulib._jets import Jet, Tape, TriangleJet
 from pyceul._arguments import Floats, positive_number, real_array, real_number, require
+from pyceul.taylor._precise import precisely
 from pyceul.taylor._stepping import PI, evaluate, in_parts
 from pyceul.taylor._symbol import Symbol
 from pyceul.taylor._tracing import as_symbol, require_faithful, trace
+from pyceul.threebody._triangle._force import ForceLaw, checked_exponent
 
 Force: TypeAlias = Callable[[Any], Any]
 Pull: TypeAlias = Callable[[Symbol, Symbol], Symbol]
 
 NEWTON = 2.0
-MAX_EXPONENT = 1000
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Circle:
 
 
 @dataclass(frozen=True)
-class ForceLaw:
+class TracedLaw:
     """The tapes of one law. `exponent` is None unless it is a power law."""
 
     exponent: float | None
@@ -46,25 +47,32 @@ class ForceLaw:
     mean_pull: Tape
     orbit: Tape
     shape: Jet
+    coefficient: float = 1.0  # of a power law
+    is_solvable: bool = False  # known to be a / r³ + b r
 
     @property
     def is_newtonian(self) -> bool:
         return self.exponent == NEWTON
 
     def parameter(self, e: Floats) -> Floats:
-        """Return the law's parameter for orbits of eccentricity e."""
-        return self.size / (1 - e) if self.exponent is None else np.full(e.shape, self.exponent)
+        """Return the law's parameter for orbits of eccentricity e, in two parts."""
+        if self.exponent is None:
+            longest: Floats = precisely(_longest_side, self.size, e)[0]
+            return longest
+        return in_parts(np.full(e.shape, self.exponent))
 
     def force_at(self, radius: Floats) -> Floats:
         """Return f at each radius."""
         inputs = np.zeros((len(radius), 3))
         inputs[:, 0], inputs[:, 2] = radius, self.exponent or 0
-        return evaluate(self.force, in_parts(inputs))[:, 0, 0]
+        return self.coefficient * evaluate(self.force, in_parts(inputs))[:, 0, 0]
 
-    def circles(self, radius: Floats) -> Circle:
-        """Return the constants of the circular orbits of these radii."""
-        inputs = in_parts(np.ones((len(radius), 4)))
-        inputs[:, 2, 0] = radius if self.exponent is None else self.exponent
+    def circles(self, parameter: Floats | None = None) -> Circle:
+        """Return the constants of circular orbits: of the law's own, or for each parameter."""
+        if parameter is None:
+            parameter = np.array([self.size if self.exponent is None else self.exponent])
+        inputs = in_parts(np.ones((len(parameter), 4)))
+        inputs[:, 2, 0] = parameter
         inputs[:, 3] = PI
         values = evaluate(self.circle_tape, inputs)
         # Under Hooke's law u cancels to the rounding of double-double.
@@ -80,17 +88,14 @@ class ForceLaw:
         return {"exponent": self.exponent}
 
 
-def force_law(exponent: float, law: Force | None, size: float) -> ForceLaw:
+def force_law(exponent: float, law: Force | None, size: float) -> TracedLaw:
     """Check a caller's `exponent`, `law` and `size` arguments, and trace the law."""
-    exponent, size = real_number("exponent", exponent), positive_number("size", size)
-    require("exponent", exponent, abs(exponent) <= MAX_EXPONENT, "from -1000 to 1000")
+    exponent, size = checked_options(exponent, law, size)
     if law is None:
         jet = TriangleJet(exponent == NEWTON)
         return replace(power_law_on_tape(), exponent=exponent, size=size, shape=jet)
-    if not callable(law):
-        raise TypeError(f"law must be a function f(r), got {law!r:.80}")
-    if exponent != NEWTON:
-        raise ValueError(f"give either law or exponent, not both; got exponent={exponent}")
+    if isinstance(law, ForceLaw) and law._terms and law._exponent is not None:
+        return replace(force_law(law._exponent, None, size), coefficient=float(law._terms[0][1]))
 
     def force(r: Symbol, _: Symbol | None = None) -> Symbol:
         return as_symbol(law(r), r)
@@ -106,7 +111,21 @@ def force_law(exponent: float, law: Force | None, size: float) -> ForceLaw:
             f"there is no periodic motion: law({size:g}) is {at_size:g}, "
             "but an attraction must be positive"
         )
-    return traced
+    return replace(traced, is_solvable=isinstance(law, ForceLaw) and law._is_solvable)
+
+
+def checked_options(exponent: float, law: Force | None, size: float) -> tuple[float, float]:
+    """Return `exponent` and `size` as floats, if they and `law` go together."""
+    exponent, size = checked_exponent(exponent), positive_number("size", size)
+    if law is not None and not callable(law):
+        raise TypeError(f"law must be a function f(r), got {law!r:.80}")
+    if law is not None and exponent != NEWTON:
+        raise ValueError(f"give either law or exponent, not both; got exponent={exponent}")
+    return exponent, size
+
+
+def _longest_side(size: Symbol, e: Symbol) -> list[Symbol]:
+    return [size / (1 - e)]
 
 
 def checked_eccentricity(e: Any) -> Floats:
@@ -117,12 +136,27 @@ def checked_eccentricity(e: Any) -> Floats:
 
 
 @cache
-def power_law_on_tape() -> ForceLaw:
+def power_law_on_tape() -> TracedLaw:
     """Return the tapes of every power law, whose exponent is their parameter."""
     return _trace_law(lambda r, n: r**-n, lambda w, n: w ** (n - 2), 1.0)
 
 
-def _trace_law(force: Pull, pull: Pull, size: float) -> ForceLaw:
+def orbit_and_tide(w: Symbol, strength: Symbol, pull: Symbol) -> tuple[Symbol, Symbol]:
+    """Return the second derivative of w, and Lyapunov's function u, given G and F(w)."""
+    u = strength * (3 * pull / w + pull.derivative(w))
+    return strength * pull - w, u
+
+
+def shape_rates(columns: list[Symbol], lam: Symbol | float, u: Symbol) -> list[Symbol]:
+    """Return the rates of any number of solutions (X, X', Y, Y'), laid end to end."""
+    rates = []
+    major, minor = (1 - lam) * u, lam * u
+    for x, x_rate, y, y_rate in zip(*(columns[i::4] for i in range(4)), strict=True):
+        rates += [x_rate, major * x + 2 * y_rate, y_rate, minor * y - 2 * x_rate]
+    return rates
+
+
+def _trace_law(force: Pull, pull: Pull, size: float) -> TracedLaw:
     def circle(_: Symbol, state: list[Symbol], law: Symbol, pi: Symbol) -> list[Symbol]:
         slope = pull(state[0], law).derivative(state[0])
         return [1 - slope, 3 + slope, pi / (1 - slope).sqrt()]
@@ -144,15 +178,10 @@ def _trace_law(force: Pull, pull: Pull, size: float) -> ForceLaw:
     ) -> list[Symbol]:
         """Lyapunov's equations, in the variables of the hand-written jet (triangle.c)."""
         w, rate, *columns = state
-        reduced_force = pull(w, law)
-        u = strength * (3 * reduced_force / w + reduced_force.derivative(w))
-        rates = [rate, strength * reduced_force - w]
-        major, minor = (1 - lam) * u, lam * u
-        for x, x_rate, y, y_rate in zip(*(columns[i::4] for i in range(4)), strict=True):
-            rates += [x_rate, major * x + 2 * y_rate, y_rate, minor * y - 2 * x_rate]
-        return rates
+        acceleration, u = orbit_and_tide(w, strength, pull(w, law))
+        return [rate, acceleration, *shape_rates(columns, lam, u)]
 
-    return ForceLaw(
+    return TracedLaw(
         exponent=None,
         size=size,
         force=trace(lambda _, state, law: [force(state[0], law)], [1], 1),

@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyceul._arguments import Floats, real_array, require
+from pyceul._arguments import Floats, real_array, real_number, require
+from pyceul.taylor._precise import precisely
+from pyceul.taylor._stepping import in_parts
 
 MAX_BETA = 9.0
 MAX_RESTRICTED_BETA = 6.75
@@ -99,6 +101,32 @@ def lambda_from_masses(masses: ArrayLike) -> Floats:
     spread = np.sqrt(((m - np.roll(m, 1, axis=-1)) ** 2).sum(axis=-1) / 2) / m.sum(axis=-1)
     root: Floats = np.minimum(1.5 * _pair_products(m) / (1 + spread), 0.5)
     return root
+
+
+def precise_lambda(masses: ArrayLike) -> Floats:
+    """Return Lyapunov's mass parameter of three masses, in two parts."""
+    m = _scaled(masses)
+    return in_parts(0.5) if m[0] == m[2] else precisely(_lambda, *m)[0, 0]
+
+
+def _lambda(a: Any, b: Any, c: Any) -> list[Any]:
+    total, spread = a + b + c, np.sqrt(((a - b) ** 2 + (b - c) ** 2 + (c - a) ** 2) / 2)
+    return [1.5 * (a * b + b * c + c * a) / (total * (total + spread))]
+
+
+def masses_with(beta: float | None, mu: float | None, lam: float | None) -> list[float]:
+    """Return masses of total 1 that have the one mass parameter that is given."""
+    if sum(value is not None for value in (beta, mu, lam)) != 1:
+        raise TypeError("give exactly one of beta, mu and lam")
+    if mu is not None:
+        beta_from_mu(mu := real_number("mu", mu))
+        return [1 - mu, mu, 0.0]
+    if beta is not None:
+        lam = float(lambda_from_beta(checked_beta(real_number("beta", beta))))
+    assert lam is not None
+    lam = real_number("lam", lam)
+    require("lam", lam, 0 <= lam <= 0.5, "from 0 to 0.5")
+    return [(3 - 4 * lam) / 3, 2 * lam / 3, 2 * lam / 3]
 
 
 def _scaled(masses: ArrayLike) -> Floats:

@@ -12,7 +12,7 @@ from pyceul._arguments import Floats, real_number
 from pyceul.stability._boundaries import Indices
 from pyceul.taylor._stepping import PI, Control, Outcome, evaluate, in_parts, integrate
 from pyceul.taylor._tracing import trace
-from pyceul.threebody._triangle._law import Circle, Force, ForceLaw, checked_eccentricity, force_law
+from pyceul.threebody._triangle._law import Circle, Force, TracedLaw, checked_eccentricity, force_law
 from pyceul.threebody._triangle._masses import checked_masses
 
 # The pericentre of a nearly circular orbit is found to 1e-31 / e, and linear theory gives it to e².
@@ -21,12 +21,14 @@ _FIRST_FALL = (-1, 1)
 _LONGEST_ANGLE = 1e6
 _COLUMNS = {
     "e": "f8",
-    "parameter": "f8",
+    "parameter": "2f8",  # in two parts
     "strength": "2f8",  # G, in two parts
     "half_angle": "2f8",  # in two parts
     "half_clock": "f8",  # the integral of 1 / w²
     "angle_error": "f8",  # relative
     "sensitivity": "f8",  # how much errors are magnified: most by slow or stiff pulsations
+    "k_squared": "f8",  # of the circular orbit of the same size
+    "u": "f8",  # likewise
 }
 
 
@@ -38,11 +40,9 @@ class Orbits:
     """
 
     table: NDArray[np.void]
-    k_squared: float  # of the circular orbit of the same size
-    u: float  # likewise
 
     def __getitem__(self, index: Indices) -> "Orbits":
-        return Orbits(self.table.take(index), self.k_squared, self.u)
+        return Orbits(self.table.take(index))
 
     def __getattr__(self, name: str) -> Floats:
         if name not in _COLUMNS:
@@ -51,22 +51,23 @@ class Orbits:
 
 
 def _tabulate(circle: Circle, **columns: Floats) -> Orbits:
-    k_squared, u = float(circle.k_squared[0]), float(circle.u[0])
+    columns |= {"k_squared": circle.k_squared, "u": circle.u}
     slowness = np.maximum(columns["half_angle"][:, 0] / np.pi, 1) ** 2
-    columns["sensitivity"] = 1 + np.fmax(abs(u), 1) * slowness
+    columns["sensitivity"] = 1 + np.fmax(np.abs(circle.u), 1) * slowness
     table = np.empty(len(slowness), list(_COLUMNS.items()))
     for name in _COLUMNS:
         table[name] = columns[name]
-    return Orbits(table, k_squared, u)
+    return Orbits(table)
 
 
-def find_orbits(law: ForceLaw, e: Floats) -> Orbits:
+def find_orbits(law: TracedLaw, e: Floats, exponents: Floats | None = None) -> Orbits:
     """Return the orbits of a flat array of eccentricities, or say why one does not exist.
 
     A circular orbit that is unstable in size has no radial period, and gets one revolution.
+    With `exponents`, each orbit has its own, and `law` is any power law but Newton's.
     """
-    circle = law.circles(np.array([law.size]))
-    parameter = law.parameter(e)
+    circle = law.circles(exponents)
+    parameter = law.parameter(e) if exponents is None else in_parts(exponents)
     tabulate = partial(_tabulate, circle, e=e, parameter=parameter)
     if law.is_newtonian:
         return tabulate(
@@ -76,12 +77,13 @@ def find_orbits(law: ForceLaw, e: Floats) -> Orbits:
             angle_error=np.zeros(len(e)),
         )
 
-    if law.exponent is not None and law.exponent >= 3:
-        _refuse(e, e > 0, f"a power law needs an exponent below 3, got {law.exponent:g}")
     if law.exponent is None:
-        _refuse(e, ~(law.force_at(parameter) > 0), "the law does not attract at the longest side")
+        repels = ~(law.force_at(parameter[:, 0]) > 0)
+        _refuse(e, repels, "the law does not attract at the longest side")
+    elif (steepest := parameter[:, 0].max(initial=0)) >= 3:
+        _refuse(e, e > 0, f"a power law needs an exponent below 3, got {steepest:g}")
     averaging = integrate(
-        law.mean_pull, in_parts([0.0]), in_parts(np.column_stack([e, parameter])), in_parts(1.0)
+        law.mean_pull, in_parts([0.0]), np.stack([in_parts(e), parameter], axis=1), in_parts(1.0)
     )
     _refuse(e, averaging.failed, "the law is singular or undefined between the extreme sides")
     strength = _strength(e, averaging.state[:, 0])
@@ -89,7 +91,8 @@ def find_orbits(law: ForceLaw, e: Floats) -> Orbits:
     nearly_circular = e < _LINEAR_BELOW
     too_steep = "the force grows inwards as fast as 1 / r³ or faster"
     _refuse(e, nearly_circular & (e > 0) & ~(circle.k_squared > 0), too_steep)
-    half_angle = np.tile(circle.half_angle[0] if circle.k_squared[0] > 0 else PI, (len(e), 1))
+    half_angle = np.empty((len(e), 2))
+    half_angle[:] = np.where(circle.k_squared[:, None] > 0, circle.half_angle, PI)
     half_clock = half_angle[:, 0] * (1 - e) ** 2
     angle_error = np.where(nearly_circular, e * e, 1e-31 / np.maximum(e, _LINEAR_BELOW))
 
@@ -99,7 +102,7 @@ def find_orbits(law: ForceLaw, e: Floats) -> Orbits:
     swing = integrate(
         law.orbit,
         in_parts([1.0, 0.0, 0.0]),
-        np.stack([strength[wide], in_parts(parameter[wide])], axis=1),
+        np.stack([strength[wide], parameter[wide]], axis=1),
         in_parts(_LONGEST_ANGLE),
         control=Control(events=[_FIRST_FALL]),
     )
@@ -194,7 +197,7 @@ def triangle_orbit(
     traced = force_law(exponent, law, size)
     e = real_number("e", e)
     orbit = find_orbits(traced, checked_eccentricity([e]))
-    _refuse(orbit.e, (orbit.e == 0) & (not orbit.k_squared > 0), "the circle is unstable in size")
+    _refuse(orbit.e, (orbit.e == 0) & ~(orbit.k_squared > 0), "the circle is unstable in size")
     r_max = traced.size / (1 - e)
     attraction = three.sum() * traced.force_at(np.array([r_max]))[0]
     angular_velocity = np.sqrt(attraction / (r_max * orbit.strength[0, 0]))

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from pyceul._arguments import Floats
 from pyceul.stability._kinds import EPSILON, VERDICTS, Codes, Complexes, Kind
 from pyceul.threebody._triangle._law import Force, force_law
-from pyceul.threebody._triangle._masses import routh_parameter
+from pyceul.threebody._triangle._masses import lambda_from_masses, routh_parameter
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,12 +61,38 @@ class RouthCriterion:
         >>> print(f"{1 / slow:.1f} {fast:.4f}")
         12.4 0.9968
         """
-        product = routh_parameter(masses) / 36 * (4 - self.k_squared) ** 2
-        gap = np.sqrt(self.k_squared**2 - 4 * product + 0j)
-        fast = (self.k_squared + np.copysign(1, self.k_squared) * gap) / 2
-        slow = product / np.where(fast == 0, 1, fast)
-        frequencies: Complexes = np.sqrt(np.stack([slow, fast], axis=-1))
-        return frequencies
+        return shape_frequencies(routh_parameter(masses), self.k_squared, 4 - self.k_squared)
+
+    def modes(self, masses: ArrayLike) -> Complexes:
+        """Return the slow and the fast mode, as unit vectors (X, X', Y, Y') of shape (..., 2, 4).
+
+        A mode moves as the real part of its vector times exp(i frequency angle).
+
+        Examples
+        --------
+        A Trojan's slow ellipse is long, and its fast one is Kepler's epicycle:
+
+        >>> modes = routh_criterion().modes([1, 9.546e-4, 0])
+        >>> print(abs(modes[:, 2] / modes[:, 0]).round(1))
+        [18.7  2. ]
+        """
+        w = self.frequencies(masses)
+        major = (1 - lambda_from_masses(masses)[..., None]) * (4 - self.k_squared)
+        x, y = 2 * w, 1j * (w * w + major)
+        y = np.where((x == 0) & (y == 0), 1j, y)
+        vectors = np.stack([x, 1j * w * x, y, 1j * w * y], axis=-1)
+        modes: Complexes = vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
+        return modes
+
+
+def shape_frequencies(beta: Floats, k_squared: float | Floats, u: float | Floats) -> Complexes:
+    """Return the slow and the fast frequency of the shape where u is constant, on a last axis."""
+    product = beta / 36 * u**2
+    gap = np.sqrt(k_squared**2 - 4 * product + 0j)
+    fast = (k_squared + np.copysign(1, k_squared) * gap) / 2
+    slow = product / np.where(fast == 0, 1, fast)
+    frequencies: Complexes = np.sqrt(np.stack([slow, fast], axis=-1))
+    return frequencies
 
 
 def routh_criterion(
@@ -92,7 +118,7 @@ def routh_criterion(
     0.6233
     """
     traced = force_law(exponent, law, size)
-    circle = traced.circles(np.array([traced.size]))
+    circle = traced.circles()
     k_squared, u = float(circle.k_squared[0]), float(circle.u[0])
     if not np.isfinite(k_squared):
         raise ValueError(f"law must have a finite derivative at size = {traced.size:g}")
@@ -104,7 +130,7 @@ def routh_criterion(
     )
 
 
-def circular_kinds(beta: Floats, k_squared: float, u: float) -> Codes:
+def circular_kinds(beta: Floats, k_squared: float | Floats, u: float | Floats) -> Codes:
     """Return the kind of each circular motion, allowing for the rounding of beta."""
     restoring, disturbing = 9 * k_squared**2, beta * u**2
     kinds = np.select(

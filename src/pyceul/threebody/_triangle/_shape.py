@@ -11,36 +11,45 @@ from pyceul.stability._reversible import (
     whole_period,
 )
 from pyceul.taylor._stepping import DOUBLE, DOUBLE_DOUBLE, Run, in_parts, integrate
-from pyceul.threebody._triangle._law import ForceLaw
+from pyceul.threebody._triangle._exact import equivalent_circles
+from pyceul.threebody._triangle._law import TracedLaw
 from pyceul.threebody._triangle._orbit import Orbits
 from pyceul.threebody._triangle._routh import circular_kinds
 
 _START = np.concatenate([[1.0, 0.0], FIRST_COLUMNS.T.ravel()])
 # Measured, with a safety factor: tests/threebody/test_shape.py holds the bound to higher precision.
-_ERROR_PER_STEP = {DOUBLE: 4 * EPSILON, DOUBLE_DOUBLE: 4 * EPSILON**2}
+ERROR_PER_STEP = {DOUBLE: 4 * EPSILON, DOUBLE_DOUBLE: 4 * EPSILON**2}
 # Masses reach us rounded, so a case this near a boundary may be meant to lie on it.
 _MASS_UNCERTAINTY = 16 * EPSILON
 # On the error bound, which is a thousand times the true error or more.
 _WORST_ERROR_IN_DOUBLES = 1e-6
 
 
-def half_period(law: ForceLaw, orbits: Orbits, lam: Floats, parts: int) -> tuple[Run, Floats]:
-    """Integrate from apocentre to pericentre, and bound the relative error of the matrices."""
+def half_period(law: TracedLaw, orbits: Orbits, lam: Floats, parts: int) -> tuple[Run, Floats]:
+    """Integrate from apocentre to pericentre, and bound the relative error of the matrices.
+
+    `lam` may have a second axis of parts.
+    """
     parameters = np.zeros((len(lam), 3, parts))
-    parameters[:, 0, 0] = lam
+    parameters[:, 0, slice(None) if lam.ndim == 2 else 0] = lam
     parameters[:, 1] = orbits.strength[:, :parts]
-    parameters[:, 2, 0] = orbits.parameter
+    parameters[:, 2] = orbits.parameter[:, :parts]
     run = integrate(law.shape, in_parts(_START, parts), parameters, orbits.half_angle)
-    accuracy = _ERROR_PER_STEP[parts] * run.steps.astype(np.float64)
+    return run, relative_error(law, orbits, run)
+
+
+def relative_error(law: TracedLaw, orbits: Orbits, run: Run) -> Floats:
+    """Bound the error of solutions over half a period, whose state begins with the orbit's."""
+    accuracy = ERROR_PER_STEP[run.state.shape[-1]] * run.steps.astype(np.float64)
     if not law.is_newtonian:
         # The orbit should end at rest. Its miss exposes one that lingers near a separatrix.
         accuracy += 4 * (orbits.angle_error + np.abs(run.state[:, 1, 0] / run.state[:, 0, 0]))
     accuracy *= orbits.sensitivity
     accuracy[run.failed] = np.nan
-    return run, accuracy
+    return accuracy
 
 
-def precise_spectra(law: ForceLaw, orbits: Orbits, lam: Floats) -> tuple[Spectra, Floats]:
+def precise_spectra(law: TracedLaw, orbits: Orbits, lam: Floats) -> tuple[Spectra, Floats]:
     """Return verdicts from double-double, and the monodromy matrices on (X, X', Y, Y')."""
     count = len(lam)
     nearby = np.outer([1, 1 - _MASS_UNCERTAINTY, 1 + _MASS_UNCERTAINTY], lam).ravel()
@@ -57,13 +66,13 @@ def precise_spectra(law: ForceLaw, orbits: Orbits, lam: Floats) -> tuple[Spectra
         multipliers[0],
     )
     _settle_exact_cases(spectra, law, orbits, lam)
-    _settle_circular_cases(spectra, orbits, lam)
+    _settle_constant_cases(spectra, law, orbits, lam)
     half = run.state[:count, 2:, 0].reshape(count, 4, 4).swapaxes(1, 2)
     half[spectra.kind == Kind.FAILED] = np.nan
     return spectra, whole_period(half)
 
 
-def quick_spectra(law: ForceLaw, orbits: Orbits, lam: Floats) -> Spectra:
+def quick_spectra(law: TracedLaw, orbits: Orbits, lam: Floats) -> Spectra:
     """Return verdicts from doubles, and from double-double where those leave a doubt."""
     run, accuracy = half_period(law, orbits, lam, DOUBLE)
     spectra = classify_half_periods(run.state, accuracy, _WORST_ERROR_IN_DOUBLES)
@@ -74,7 +83,7 @@ def quick_spectra(law: ForceLaw, orbits: Orbits, lam: Floats) -> Spectra:
     return spectra
 
 
-def shape_indicators(law: ForceLaw, orbits: Orbits, lam: Floats) -> tuple[Floats, Floats]:
+def shape_indicators(law: TracedLaw, orbits: Orbits, lam: Floats) -> tuple[Floats, Floats]:
     """Return the indicators whose zeros are the boundaries, and their gates."""
 
     def invariants(members: Orbits, masses: Floats, parts: int) -> Floats:
@@ -90,26 +99,29 @@ def shape_indicators(law: ForceLaw, orbits: Orbits, lam: Floats) -> tuple[Floats
     return indicators_and_gates(values)
 
 
-def _settle_exact_cases(spectra: Spectra, law: ForceLaw, orbits: Orbits, lam: Floats) -> None:
+def _settle_exact_cases(spectra: Spectra, law: TracedLaw, orbits: Orbits, lam: Floats) -> None:
     """Decide by theory where all multipliers are 1, which no computation can."""
     exact = lam == 0
     spectra.kind[exact] = Kind.DEFECTIVE
-    if orbits.u == 0:
-        # Under Hooke's law nothing perturbs the shape.
+    # Under Hooke's law nothing perturbs the shape.
+    hooke = orbits.u == 0
+    if law.exponent is None and hooke.any():
         sides = law.size / (1 + np.outer([-1, -0.382, 0.618, 1], orbits.e))
         hooke = ~law.circles(sides.ravel()).u.reshape(sides.shape).any(axis=0)
-        spectra.kind[hooke] = Kind.ELLIPTIC
-        exact |= hooke
-    if not orbits.k_squared > 0:
-        collapses = orbits.e == 0
-        spectra.kind[collapses] = Kind.RADIAL
-        exact &= ~collapses
+    collapses = (orbits.e == 0) & ~(orbits.k_squared > 0)
+    spectra.kind[hooke], spectra.kind[collapses] = Kind.ELLIPTIC, Kind.RADIAL
+    exact = (exact | hooke) & ~collapses
     spectra.multipliers[exact], spectra.max_multiplier[exact], spectra.error[exact] = 1, 1, 0
 
 
-def _settle_circular_cases(spectra: Spectra, orbits: Orbits, lam: Floats) -> None:
-    """Apply Routh's criterion where multipliers coincide: on a circle that need do no harm."""
-    circular = np.flatnonzero((orbits.e == 0) & (spectra.kind == Kind.BOUNDARY.value))
-    beta = 36 * lam[circular] * (1 - lam[circular])
-    spectra.kind[circular] = kinds = circular_kinds(beta, orbits.k_squared, orbits.u)
-    spectra.max_multiplier[circular[kinds == Kind.ELLIPTIC]] = 1
+def _settle_constant_cases(spectra: Spectra, law: TracedLaw, orbits: Orbits, lam: Floats) -> None:
+    """Apply Routh's criterion where multipliers coincide: if u is constant that need do no harm."""
+    is_constant = (orbits.e == 0) | law.is_solvable
+    chosen = np.flatnonzero(is_constant & (spectra.kind == Kind.BOUNDARY.value))
+    k_squared, u = orbits.k_squared[chosen], orbits.u[chosen]
+    if law.is_solvable:
+        circle = equivalent_circles(law, orbits.e[chosen])
+        k_squared, u = circle.k_squared, circle.u
+    beta = 36 * lam[chosen] * (1 - lam[chosen])
+    spectra.kind[chosen] = kinds = circular_kinds(beta, k_squared, u)
+    spectra.max_multiplier[chosen[kinds == Kind.ELLIPTIC]] = 1

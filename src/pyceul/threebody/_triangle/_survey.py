@@ -8,7 +8,7 @@ import numpy as np
 from pyceul._arguments import Floats
 from pyceul.stability._result import Stability
 from pyceul.threebody._triangle._boundaries import beta_boundaries, nearest, on_lines
-from pyceul.threebody._triangle._law import ForceLaw, checked_eccentricity, force_law
+from pyceul.threebody._triangle._law import TracedLaw, checked_eccentricity, force_law
 from pyceul.threebody._triangle._masses import routh_parameter
 from pyceul.threebody._triangle._systems import TriangleSystem
 from pyceul.threebody._triangle._verdict import triangle_stability
@@ -97,7 +97,7 @@ def checked_row(system: TriangleSystem) -> TriangleSurveyRow:
         return TriangleSurveyRow(system=system, reason=str(error))
 
 
-def _judge(law: ForceLaw, rows: list[TriangleSurveyRow]) -> list[TriangleSurveyRow]:
+def _judge(law: TracedLaw, rows: list[TriangleSurveyRow]) -> list[TriangleSurveyRow]:
     systems = [row.system for row in rows]
     beta, e = np.array([row.beta for row in rows]), np.array([system.e for system in systems])
     masses = np.array([system.masses for system in systems])
