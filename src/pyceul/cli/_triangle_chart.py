@@ -62,6 +62,9 @@ def register(problems: Any) -> None:
         metavar="SYSTEM_OR_FILE",
         help=f"a table as for 'pyceul stability triangle', or {SYSTEM_NAMES}",
     )
+    parser.add_argument(
+        "--asymptotes", action="store_true", help="draw Lyapunov's boundaries for small e as well"
+    )
     add_shared_options(parser)
     parser.set_defaults(run=run)
 
@@ -87,7 +90,7 @@ def run(arguments: argparse.Namespace) -> None:
         exponent=arguments.exponent,
         workers=arguments.workers,
     )
-    write_chart(chart, arguments, marks=marks, scale=scale.name)
+    write_chart(chart, arguments, marks=marks, scale=scale.name, asymptotes=arguments.asymptotes)
 
 
 def _marks(sources: list[str], encoding: str | None) -> _Marks:

@@ -18,6 +18,7 @@ from pyceul.stability._kinds import LABELS, VERDICTS
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 CHART_SUFFIXES = (*PICTURE_SUFFIXES, ".npz", ".csv")
 _CSV_ROWS_AT_ONCE = 65536
+_CURVES = {"boundaries": "boundary_points", "asymptotes": "asymptote_points"}
 
 
 def save_chart(chart: Chart, path: str | os.PathLike[str], **picture_options: Any) -> None:
@@ -59,16 +60,17 @@ def _write_table(chart: Chart, path: str | os.PathLike[str]) -> None:
 
 
 def _write_archive(chart: Chart, path: str | os.PathLike[str]) -> None:
-    curves = chart.boundaries
-    header = {
+    header: dict[str, Any] = {
         "problem": chart.problem,
         "inputs": chart.inputs,
         "axes": list(chart.axes),
-        "boundaries": [{"kind": curve.kind, "length": len(curve.points)} for curve in curves],
     }
     arrays: dict[str, Any] = {f"axis_{i}": values for i, values in enumerate(chart.axes.values())}
     arrays |= {"kind": chart._codes, "max_multiplier": chart.max_multiplier, "period": chart.period}
-    arrays["boundary_points"] = np.concatenate([np.empty((0, 2)), *(c.points for c in curves)])
+    for name, points in _CURVES.items():
+        curves = getattr(chart, name)
+        header[name] = [{"kind": curve.kind, "length": len(curve.points)} for curve in curves]
+        arrays[points] = np.concatenate([np.empty((0, 2)), *(c.points for c in curves)])
     if chart.multipliers is not None:
         arrays["multipliers"] = chart.multipliers
     write_archive(path, "chart", header, arrays)
@@ -97,6 +99,14 @@ def _assemble(header: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> Chart:
             raise ValueError(f"{name} has the shape {values.shape}")
         return values
 
+    def curves(name: str) -> list[Boundary]:
+        ends = np.cumsum([int(curve["length"]) for curve in header[name]], dtype=int)
+        points = checked(_CURVES[name], np.float64, int(ends.max(initial=0)), 2)
+        return [
+            Boundary(str(curve["kind"]), stretch)
+            for curve, stretch in zip(header[name], np.split(points, ends), strict=False)
+        ]
+
     axes = {
         str(name): checked(f"axis_{i}", np.float64, -1) for i, name in enumerate(header["axes"])
     }
@@ -105,12 +115,6 @@ def _assemble(header: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> Chart:
     np.broadcast_to(period, codes.shape)
     if codes.max(initial=0) >= len(LABELS):
         raise ValueError("a cell is of an unknown kind")
-    ends = np.cumsum([int(curve["length"]) for curve in header["boundaries"]], dtype=int)
-    points = checked("boundary_points", np.float64, int(ends.max(initial=0)), 2)
-    curves = [
-        Boundary(str(curve["kind"]), stretch)
-        for curve, stretch in zip(header["boundaries"], np.split(points, ends), strict=False)
-    ]
     has_multipliers = "multipliers" in arrays
     return Chart(
         axes=axes,
@@ -122,5 +126,6 @@ def _assemble(header: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> Chart:
         problem=str(header["problem"]),
         inputs=dict(header["inputs"]),
         _codes=codes,
-        _trace_boundaries=partial(tuple, curves),
+        _trace_boundaries=partial(tuple, curves("boundaries")),
+        _trace_asymptotes=partial(tuple, curves("asymptotes") if "asymptotes" in header else ()),
     )

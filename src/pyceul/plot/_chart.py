@@ -27,6 +27,7 @@ _FIGURE: dict[str, Any] = {"figsize": (7.0, 4.6), "layout": "constrained"}
 _MOST_CELLS_ACROSS = 1500
 # Blue against orange stays apart under every common kind of colour-blindness.
 _STABLE, _MARGINAL = "#9ecae9", "#bdbdbd"
+_ASYMPTOTE = "#7a0177"
 _GROWTH = ListedColormap(mpl.colormaps["YlOrBr"](np.linspace(0.04, 0.85, 256)))
 _LINE_STYLES = {"period-doubling": "-", "oscillatory": "--", "divergent": "-."}
 
@@ -47,11 +48,16 @@ def draw_chart(
     marks: Mapping[str, tuple[float, float]] | None = None,
     scale: str = "linear",
     title: str | None = None,
+    asymptotes: bool = False,
 ) -> Axes:
     """Implement `Chart.plot`."""
     (x, x_index), (y, y_index) = (_shown(name, values) for name, values in chart.axes.items())
     x_scale = Scale(scale, x[0], x[-1])
     visible = _visible(marks or {}, x, y)
+    if asymptotes and not chart.asymptotes:
+        warnings.warn(
+            "this chart has no asymptotic boundaries to draw", PyceulWarning, stacklevel=3
+        )
     if ax is None:
         import matplotlib.pyplot as plt
 
@@ -65,6 +71,8 @@ def draw_chart(
     x_edges = x_scale.inverse(_edges(x_scale.forward(x)))
     handles = _draw_cells(ax, (x_edges, _edges(y)), stable, unstable, largest)
     handles += _draw_boundaries(ax, chart)
+    if asymptotes:
+        handles += _draw_asymptotes(ax, chart)
     _draw_text(ax, chart, title, handles)
     if scale == "mixed" and x[0] < x_scale.knee:
         ax.xaxis.label.set_text(f"{ax.get_xlabel()}   (logarithmic below {x_scale.knee:g})")
@@ -159,18 +167,26 @@ def _draw_boundaries(ax: Axes, chart: Chart) -> list[Artist]:
     return list(lines.values())
 
 
+def _draw_asymptotes(ax: Axes, chart: Chart) -> list[Artist]:
+    style: dict[str, Any] = {"color": _ASYMPTOTE, "lw": 1.3, "ls": (0, (1, 1.2))}
+    lines = [ax.plot(*c.points.T, label="asymptotic boundary", **style) for c in chart.asymptotes]
+    return list(lines[0]) if lines else []
+
+
 def _draw_text(ax: Axes, chart: Chart, title: str | None, handles: list[Artist]) -> None:
     for name, axis in zip(chart.axes, (ax.xaxis, ax.yaxis), strict=True):
         known = AXIS_LABELS.get((chart.problem, name))
         axis.set_label_text(known or printable(name), parse_math=known is not None)
     lines = default_title(chart) if title is None else [title]
     text = "\n".join(map(printable, lines))
-    ax.set_title(text, parse_math=False, usetex=False, fontsize=11, pad=22)
+    ax.set_title(
+        text, parse_math=False, usetex=False, fontsize=11, pad=22 if len(handles) <= 4 else 34
+    )
     ax.legend(
         handles=handles,
         loc="lower center",
         bbox_to_anchor=(0.5, 1),
-        ncols=len(handles),
+        ncols=len(handles) if len(handles) <= 4 else 3,
         frameon=False,
         fontsize=8,
         borderaxespad=0.1,

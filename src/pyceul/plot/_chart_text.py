@@ -6,6 +6,7 @@ AXIS_LABELS = {
     ("triangle", "beta"): r"mass parameter  $\beta = 27\,(m_1 m_2 + m_2 m_3 + m_3 m_1)\,/\,M^2$",
     ("triangle", "mu"): r"mass ratio  $\mu = m_2\,/\,(m_1 + m_2)$",
     ("triangle", "e"): "eccentricity  $e$",
+    ("triangle", "exponent"): r"exponent  $N$  of the force  $1\,/\,r^N$",
     ("mathieu", "a"): "$a$",
     ("mathieu", "q"): "$q$",
     ("pendulum", "amplitude"): "amplitude  (radians)",
@@ -42,6 +43,8 @@ def default_title(chart: Chart) -> list[str]:
         title += f", force exponent {chart.inputs['exponent']:g}"
     elif "law" in chart.inputs:
         title += " under a given force law"
+    elif "exponent" in chart.axes and "e" in chart.inputs:
+        title += f", e = {chart.inputs['e']:g}"
     return [title]
 
 

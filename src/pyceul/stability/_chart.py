@@ -58,6 +58,7 @@ class Chart:
     inputs: dict[str, Any]
     _codes: Codes = field(repr=False)
     _trace_boundaries: Callable[[], tuple[Boundary, ...]] = field(repr=False)
+    _trace_asymptotes: Callable[[], tuple[Boundary, ...]] = field(default=tuple, repr=False)
 
     @cached_property
     def stable(self) -> NDArray[np.bool_]:
@@ -91,6 +92,14 @@ class Chart:
         """
         return self._trace_boundaries()
 
+    @cached_property
+    def asymptotes(self) -> tuple[Boundary, ...]:
+        """The boundaries as perturbation theory gives them; empty if the problem has none.
+
+        For the triangle they are Lyapunov's, to the leading order in e.
+        """
+        return self._trace_asymptotes()
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the chart to a file, whole or not at all.
 
@@ -118,6 +127,7 @@ class Chart:
         marks: Mapping[str, tuple[float, float]] | None = None,
         scale: str = "linear",
         title: str | None = None,
+        asymptotes: bool = False,
     ) -> Axes:
         """Draw the stable region, the growth of perturbations and the boundaries.
 
@@ -132,6 +142,8 @@ class Chart:
             small values and linear for large ones.
         title : str, optional
             Replaces the title. It is shown as plain text.
+        asymptotes : bool, optional
+            Draw `asymptotes` over the computed boundaries.
 
         Returns
         -------
@@ -145,7 +157,7 @@ class Chart:
         """
         from pyceul.plot._chart import draw_chart
 
-        return draw_chart(self, ax, marks=marks, scale=scale, title=title)
+        return draw_chart(self, ax, marks=marks, scale=scale, title=title, asymptotes=asymptotes)
 
     def __repr__(self) -> str:
         axes = ", ".join(f"{name}: {len(values)}" for name, values in self.axes.items())
@@ -189,6 +201,7 @@ def compute_chart(
     parallel: Parallel,
     kept_multipliers: int,
     row_axis: int = 0,
+    asymptotes: Callable[[], tuple[Boundary, ...]] = tuple,
 ) -> Chart:
     """Fill a chart in chunks of rows, which run along `row_axis` and are cut only if very long.
 
@@ -216,6 +229,7 @@ def compute_chart(
         inputs=inputs,
         _codes=cells.kind,
         _trace_boundaries=problem.boundaries,
+        _trace_asymptotes=asymptotes,
     )
 
 

@@ -6,18 +6,34 @@ from pyceul.threebody._triangle._boundaries import (
     triangle_margin,
 )
 from pyceul.threebody._triangle._chart import triangle_chart
+from pyceul.threebody._triangle._constants import LocalConstants
+from pyceul.threebody._triangle._exponent_chart import triangle_exponent_chart
+from pyceul.threebody._triangle._force import ForceLaw
+from pyceul.threebody._triangle._invariants import InvariantSeries, TriangleInvariants
+from pyceul.threebody._triangle._mass_series import SmallMassCriterion
 from pyceul.threebody._triangle._masses import beta_from_mu, mu_from_beta, routh_parameter
+from pyceul.threebody._triangle._model import Triangle
+from pyceul.threebody._triangle._motion import TriangleMotion
 from pyceul.threebody._triangle._orbit import TriangleOrbit, triangle_orbit
 from pyceul.threebody._triangle._routh import RouthCriterion, routh_criterion
 from pyceul.threebody._triangle._survey import TriangleSurveyRow, triangle_survey
 from pyceul.threebody._triangle._systems import TRIANGLE_SYSTEMS, TriangleSystem
+from pyceul.threebody._triangle._theorems import TrianglePrediction
 from pyceul.threebody._triangle._verdict import triangle_stability
 
 __all__ = [
     "TRIANGLE_SYSTEMS",
+    "ForceLaw",
+    "InvariantSeries",
+    "LocalConstants",
     "RouthCriterion",
+    "SmallMassCriterion",
+    "Triangle",
+    "TriangleInvariants",
     "TriangleMargin",
+    "TriangleMotion",
     "TriangleOrbit",
+    "TrianglePrediction",
     "TriangleSurveyRow",
     "TriangleSystem",
     "beta_from_mu",
@@ -26,6 +42,7 @@ __all__ = [
     "routh_parameter",
     "triangle_boundaries",
     "triangle_chart",
+    "triangle_exponent_chart",
     "triangle_margin",
     "triangle_orbit",
     "triangle_stability",

@@ -29,10 +29,10 @@ def asymptotic_betas(signs: Signs, e: Floats | float) -> Floats:
     return np.where(k2 > 0, betas, np.nan)
 
 
-def asymptotic_curves(betas: Floats, along: Floats, largest: float = MAX_BETA) -> Iterator[Boundary]:
-    """Yield the stretches of each row of `betas` that lie from 0 to `largest`."""
+def asymptotic_curves(betas: Floats, along: Floats) -> Iterator[Boundary]:
+    """Yield the stretches of each row of `betas` that lie from 0 to 9."""
     for kind, beta in zip(_KINDS, betas, strict=True):
-        inside = (beta >= 0) & (beta <= largest)
+        inside = (beta >= 0) & (beta <= MAX_BETA)
         changes = np.flatnonzero(np.diff(inside, prepend=False, append=False))
         for first, stop in changes.reshape(-1, 2):
             yield Boundary(kind.label, np.column_stack([beta, along])[first:stop])

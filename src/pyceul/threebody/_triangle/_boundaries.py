@@ -1,7 +1,9 @@
 """Where the triangle's stability changes: along lines, and as curves on a chart."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,8 +14,11 @@ from pyceul.stability._chart import boundary_mesh
 from pyceul.stability._reversible import INDICATOR_KINDS
 from pyceul.threebody._triangle._law import Force, TracedLaw, checked_eccentricity, force_law
 from pyceul.threebody._triangle._masses import MAX_BETA, lambda_from_beta, routh_parameter
-from pyceul.threebody._triangle._orbit import find_orbits
+from pyceul.threebody._triangle._orbit import Orbits, find_orbits
 from pyceul.threebody._triangle._shape import shape_indicators
+
+OrbitFinder: TypeAlias = Callable[[Floats], Orbits]
+"""From values on the second axis of a chart to their orbits."""
 
 # Every indicator vanishes at beta = 0, so a search starts just above. The Newtonian stable region
 # narrows as (1 - e)^2.5.
@@ -22,10 +27,10 @@ _HIGHEST_E = 1 - 1e-6
 _POINTS_IN_A_BATCH = 16384
 
 
-def _indicators(law: TracedLaw, points: Floats) -> tuple[Floats, Floats]:
+def _indicators(law: TracedLaw, orbits_of: OrbitFinder, points: Floats) -> tuple[Floats, Floats]:
     values, gates = np.empty((2, len(INDICATOR_KINDS), len(points)))
     distinct, position = np.unique(points[:, 1], return_inverse=True)
-    orbits = find_orbits(law, distinct)
+    orbits = orbits_of(distinct)
     for start in range(0, len(points), _POINTS_IN_A_BATCH):
         batch = slice(start, start + _POINTS_IN_A_BATCH)
         lam = lambda_from_beta(np.minimum(points[batch, 0], MAX_BETA))
@@ -35,14 +40,23 @@ def _indicators(law: TracedLaw, points: Floats) -> tuple[Floats, Floats]:
 
 def chart_boundaries(law: TracedLaw, beta: Floats, e: Floats) -> tuple[Boundary, ...]:
     """Trace the boundaries within the range of two axes."""
-    beta_mesh, e_mesh = boundary_mesh(beta), boundary_mesh(e)
-    if min(len(beta_mesh), len(e_mesh)) < 2:
+    mesh = boundary_mesh(e)
+    if len(mesh) > 1:
+        # The curves crowd towards e = 1 and beta = 0, where even spacing would cut their corners.
+        mesh = np.unique(np.clip(1 - _refined(1 - mesh[::-1], 1 - mesh[-1]), *mesh[[0, -1]]))
+    return boundaries_on_mesh(law, partial(find_orbits, law), beta, mesh)
+
+
+def boundaries_on_mesh(
+    law: TracedLaw, orbits_of: OrbitFinder, beta: Floats, mesh: Floats
+) -> tuple[Boundary, ...]:
+    """Trace the boundaries within the range of beta, given the mesh of the second axis."""
+    beta_mesh = boundary_mesh(beta)
+    if min(len(beta_mesh), len(mesh)) < 2:
         return ()
-    # The curves crowd towards beta = 0 and e = 1, where even spacing would cut their corners.
     lowest = beta_mesh[0] or min(_LOWEST_BETA, beta_mesh[1] * 1e-4)
     beta_mesh = _refined(beta_mesh[beta_mesh > 0], lowest)
-    e_mesh = np.unique(np.clip(1 - _refined(1 - e_mesh[::-1], 1 - e_mesh[-1]), *e_mesh[[0, -1]]))
-    curves = trace_curves(partial(_indicators, law), beta_mesh, e_mesh)
+    curves = trace_curves(partial(_indicators, law, orbits_of), beta_mesh, mesh)
     return tuple(
         Boundary(INDICATOR_KINDS[which].label, points[:: 1 if points[0, 1] < points[-1, 1] else -1])
         for which, points in curves
@@ -61,7 +75,7 @@ def _refined(mesh: Floats, lowest: float) -> Floats:
 def on_lines(law: TracedLaw, beta: Floats, e: Floats, along: int) -> list[Floats]:
     """Return the sorted boundaries on each row of two arrays that broadcast."""
     lines = np.stack(np.broadcast_arrays(beta, e), axis=-1)
-    line, points = crossings(partial(_indicators, law), lines)
+    line, points = crossings(partial(_indicators, law, partial(find_orbits, law)), lines)
     found = [np.sort(points[line == row, along]) for row in range(len(lines))]
     # The two edges of a tongue coincide at its tip.
     return [roots[np.diff(roots, prepend=-1) > 1e-13 * roots] for roots in found]

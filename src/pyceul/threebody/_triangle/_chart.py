@@ -1,7 +1,9 @@
 """The stability chart of Lagrange's triangle."""
 
+from abc import ABC, abstractmethod
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +13,11 @@ from pyceul._parallel import Parallel
 from pyceul.stability._boundaries import Boundary
 from pyceul.stability._chart import Chart, compute_chart, require_chart_fits
 from pyceul.stability._kinds import Cells
+from pyceul.threebody._triangle._asymptotes import asymptotic_betas, asymptotic_curves
 from pyceul.threebody._triangle._boundaries import chart_boundaries
 from pyceul.threebody._triangle._cells import chart_cells
+from pyceul.threebody._triangle._constants import settled_signs
+from pyceul.threebody._triangle._force import ForceLaw
 from pyceul.threebody._triangle._law import Force, TracedLaw, checked_eccentricity, force_law
 from pyceul.threebody._triangle._masses import (
     beta_from_mu,
@@ -22,16 +27,27 @@ from pyceul.threebody._triangle._masses import (
 )
 from pyceul.threebody._triangle._orbit import Orbits, find_orbits
 
+_ASYMPTOTE_POINTS = 257
+
 
 @dataclass(frozen=True)
-class _TriangleChart:
+class MassChart(ABC):
+    """A chart with the masses on its first axis, and one orbit for each value on its second."""
+
     law: TracedLaw
     orbits: Orbits
     beta: Floats
-    lam: Floats
     in_mu: bool
     cells_in_a_chunk = 131072
     cost_of_a_row = 300
+
+    @abstractmethod
+    def curves(self) -> tuple[Boundary, ...]:
+        """Return the boundaries, with beta for the masses."""
+
+    @abstractmethod
+    def leading_curves(self) -> tuple[Boundary, ...]:
+        """Return the same to the leading order in e."""
 
     @property
     def period(self) -> Floats:
@@ -39,13 +55,55 @@ class _TriangleChart:
 
     def cells(self, first: slice, second: slice, kept_multipliers: int) -> Cells:
         orbits = self.orbits[np.arange(second.start, second.stop)]
-        return chart_cells(self.law, orbits, self.lam[first], kept_multipliers).transposed()
+        lam = lambda_from_beta(self.beta[first])
+        return chart_cells(self.law, orbits, lam, kept_multipliers).transposed()
 
     def boundaries(self) -> tuple[Boundary, ...]:
-        curves = chart_boundaries(self.law, self.beta, self.orbits.e)
-        for curve in curves if self.in_mu else ():
+        return self._on_own_axis(self.curves())
+
+    def asymptotes(self) -> tuple[Boundary, ...]:
+        return self._on_own_axis(self.leading_curves()) if len(self.orbits.e) else ()
+
+    def compute(
+        self, axes: dict[str, Floats], inputs: dict[str, Any], parallel: Parallel, kept: int
+    ) -> Chart:
+        return compute_chart(
+            self, "triangle", axes, inputs, parallel, kept, asymptotes=self.asymptotes
+        )
+
+    def _on_own_axis(self, curves: tuple[Boundary, ...]) -> tuple[Boundary, ...]:
+        if not self.in_mu:
+            return curves
+        for curve in curves:
             curve.points[:, 0] = mu_from_beta(curve.points[:, 0])
-        return curves
+        stretches = (Boundary(c.kind, c.points[np.isfinite(c.points[:, 0])]) for c in curves)
+        return tuple(curve for curve in stretches if len(curve.points))
+
+
+@dataclass(frozen=True)
+class _EccentricityChart(MassChart):
+    force: ForceLaw | None  # None for a power law
+
+    def curves(self) -> tuple[Boundary, ...]:
+        return chart_boundaries(self.law, self.beta, self.orbits.e)
+
+    def leading_curves(self) -> tuple[Boundary, ...]:
+        try:
+            signs = settled_signs(
+                self.force or ForceLaw.power(self.law.exponent or 0), self.law.size, 0.0
+            )
+        except ValueError:
+            return ()  # The law has wide orbits at this size, but no circular one.
+        e = np.linspace(self.orbits.e.min(), self.orbits.e.max(), _ASYMPTOTE_POINTS)
+        return tuple(asymptotic_curves(asymptotic_betas(signs, e), e))
+
+
+def mass_axis(beta: ArrayLike | None, mu: ArrayLike | None) -> tuple[str, Floats, Floats]:
+    """Return the name and the values of the axis that is given, and its values of beta."""
+    name, given = ("beta", beta) if mu is None else ("mu", mu)
+    assert given is not None
+    values = axis_array(name, given)
+    return name, values, np.array(checked_beta(values) if mu is None else beta_from_mu(values))
 
 
 def triangle_chart(
@@ -99,19 +157,10 @@ def triangle_chart(
     if e is None or (beta is None) == (mu is None):
         raise TypeError("triangle_chart needs e, and either beta or mu")
     parallel = Parallel(workers, executor, progress)
-    name, given = ("beta", beta) if mu is None else ("mu", mu)
-    assert given is not None
-    first, second = axis_array(name, given), checked_eccentricity(axis_array("e", e))
-    kept = 4 * bool(multipliers)
+    name, first, betas = mass_axis(beta, mu)
+    second, kept = checked_eccentricity(axis_array("e", e)), 4 * bool(multipliers)
     require_chart_fits((len(first), len(second)), kept)
-    betas = checked_beta(first) if mu is None else beta_from_mu(first)
     traced = force_law(exponent, law, size)
-    problem = _TriangleChart(
-        traced,
-        find_orbits(traced, second.copy()),
-        np.array(betas),
-        lambda_from_beta(betas),
-        in_mu=mu is not None,
-    )
-    axes = {name: first, "e": second}
-    return compute_chart(problem, "triangle", axes, traced.describe(), parallel, kept)
+    force = None if law is None else ForceLaw._about(law, traced.size)
+    problem = _EccentricityChart(traced, find_orbits(traced, second), betas, name == "mu", force)
+    return problem.compute({name: first, "e": second}, traced.describe(), parallel, kept)

@@ -51,7 +51,9 @@ def sines_in_e(law: ForceLaw, size: float, lam: Floats, signs: Signs, order: int
     run = integrate(_tape(order), in_parts(start), np.tile(parameters, (4, 1, 1)), PI)
     sensitivity = 1 + max(abs(signs.u), 1) / min(signs.k_squared, 1)
     accuracy = ERROR_PER_STEP[DOUBLE_DOUBLE] * float(run.steps.max()) * sensitivity
-    sines = Sines.of(run.state.reshape(4, order + 1, 4, 2), np.nan if run.failed.any() else accuracy)
+    sines = Sines.of(
+        run.state.reshape(4, order + 1, 4, 2), np.nan if run.failed.any() else accuracy
+    )
     # A change in the sign of e only shifts psi by pi.
     for series in sines:
         series.value[1::2] *= 0
@@ -105,7 +107,9 @@ def _coefficients(shift: Symbol, phi: Sequence[Symbol]) -> tuple[list[Any], list
         tide.append((3 * pull_over_s + (n + 1) * (n + 2) * phi[n + 1]) * power)
         power = power * shift
     slowness, per_root = _inverse_root(speed), _inverse_root(mean)
-    return _product(_product(mean, per_root), slowness), _product(_product(per_root, tide), slowness)
+    return _product(_product(mean, per_root), slowness), _product(
+        _product(per_root, tide), slowness
+    )
 
 
 def _product(a: Sequence[Any], b: Sequence[Any]) -> list[Any]:

@@ -17,7 +17,7 @@ def equivalent_circles(law: TracedLaw, e: Floats) -> Circle:
     return law.circles(law.size / np.sqrt((1 - e) * (1 + e)))
 
 
-def exact_multipliers(law: TracedLaw, beta: float, e: Floats) -> Complexes:
+def exact_multipliers(law: TracedLaw, beta: float, lam: float, e: Floats) -> Complexes:
     """Implement `Triangle.exact_multipliers` for a flat array of e."""
     if law.is_solvable or law.exponent == -1 or not e.any():
         circle = equivalent_circles(law, e) if law.exponent is None else law.circles()
@@ -25,7 +25,7 @@ def exact_multipliers(law: TracedLaw, beta: float, e: Floats) -> Complexes:
             raise ValueError("there is no periodic motion: the side does not pulsate")
         frequencies = shape_frequencies(np.full(e.shape, beta), circle.k_squared, circle.u)
         phases = 2 * circle.half_angle[:, :1] * frequencies
-    elif beta == 0 or (beta == 9 and law.exponent == 1):
+    elif beta == 0 or (lam == 0.5 and law.exponent == 1):
         angle = 2 * find_orbits(law, e).half_angle[:, :1]
         phases = np.tile(angle * (beta != 0) + 0j, 2)
     else:

@@ -99,6 +99,14 @@ class ForceLaw:
         """Return a / r**3 + b r, the one law under which the shape has constant coefficients."""
         return cls.powers({3: real_number("a", a), -1: real_number("b", b)})
 
+    @classmethod
+    def _about(cls, law: Callable[[Any], Any], size: float) -> ForceLaw:
+        """Return a caller's `law` argument, which is known to be defined near `size` only."""
+        if isinstance(law, ForceLaw):
+            return law
+        is_powers = power_terms(Formula.of(law, 1)) is not None
+        return cls(law, zero_at=None if is_powers else size)
+
     def __call__(self, r: Any) -> Any:
         """Return f at positive distances, or at the traced value within another function."""
         return self._formula.record(r) if isinstance(r, Symbol) else self.derivative(r, 0)
@@ -137,7 +145,7 @@ class ForceLaw:
         """Return the potential at distances of shape (count, 2), in two parts."""
         if self.zero_at is None:
             return evaluate(_closed_potential(self._terms), radii[:, None])[:, 0]
-        [logarithms] = precisely(_log_ratio, radii, self.zero_at)
+        [logarithms] = precisely(log_ratio, radii, self.zero_at)
         tape, control = _work(self._formula), Control(max_steps=5000)
         return sample(tape, in_parts([0.0]), in_parts([self.zero_at]), logarithms, control)[0][:, 0]
 
@@ -171,7 +179,8 @@ def _distances(r: ArrayLike) -> Floats:
     return radii
 
 
-def _log_ratio(top: Symbol, bottom: Symbol) -> list[Symbol]:
+def log_ratio(top: Symbol, bottom: Symbol) -> list[Symbol]:
+    """Return log(top / bottom), as a formula for `precisely`."""
     return [(top / bottom).log()]
 
 
