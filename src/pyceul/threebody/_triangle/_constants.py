@@ -105,7 +105,7 @@ def settled_signs(law: ForceLaw, size: float, beta: float) -> Signs:
 
 @lru_cache(maxsize=32)
 def _signs_tape(force: Formula) -> tuple[Tape, list[float]]:
-    """Return a tape whose parameters are the size, beta and the law's inexact numbers; and those."""
+    """Return a tape of the size, beta and the law's inexact numbers, with a list of the last."""
     literals = (node.value for node in force.nodes if node.operation == "literal")
     rounded = [value for value in literals if abs(value) > 2**20 or 16 * value % 1]
 
@@ -121,7 +121,7 @@ def _signs_tape(force: Formula) -> tuple[Tape, list[float]]:
 
 
 def potential_terms(law: ForceLaw, size: float, order: int) -> Floats:
-    """Return Phi_0 to Phi_order in two parts: the series that the stepper makes of the potential."""
+    """Return Phi_0 to Phi_order in two parts, from the stepper's series of the potential."""
     law, size = law._without_units(size)
     control = Control(max_steps=1, first_step=1.0)
     run = integrate(

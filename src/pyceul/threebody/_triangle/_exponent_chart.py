@@ -10,6 +10,7 @@ from pyceul._arguments import Floats, axis_array, real_number, require
 from pyceul._parallel import Parallel
 from pyceul.stability._boundaries import Boundary
 from pyceul.stability._chart import Chart, boundary_mesh, require_chart_fits
+from pyceul.stability._kinds import Kind
 from pyceul.threebody._triangle._asymptotes import asymptotic_betas, asymptotic_curves
 from pyceul.threebody._triangle._boundaries import boundaries_on_mesh
 from pyceul.threebody._triangle._chart import MassChart, mass_axis
@@ -29,7 +30,9 @@ class _ExponentChart(MassChart):
 
     def curves(self) -> tuple[Boundary, ...]:
         mesh = boundary_mesh(np.minimum(self.orbits.parameter[:, 0], _STEEPEST_TRACED))
-        return boundaries_on_mesh(self.law, self._orbits_of, self.beta, mesh)
+        curves = boundaries_on_mesh(self.law, self._orbits_of, self.beta, mesh)
+        # On a circle the multipliers pass through +1 under Hooke's law, and come to no harm.
+        return tuple(curve for curve in curves if self.e or curve.kind != Kind.DIVERGENT.label)
 
     def leading_curves(self) -> tuple[Boundary, ...]:
         exponents = self.orbits.parameter[:, 0]

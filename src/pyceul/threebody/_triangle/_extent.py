@@ -5,6 +5,7 @@ for its zeros, so no barrier is too thin to be found.
 """
 
 import math
+import warnings
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -13,6 +14,7 @@ import numpy as np
 from ceulib._jets import Tape
 from pyceul._arguments import Floats
 from pyceul._double_double import Pair
+from pyceul._errors import PyceulWarning
 from pyceul.stability._kinds import EPSILON
 from pyceul.taylor._formula import Formula
 from pyceul.taylor._precise import precisely
@@ -30,6 +32,8 @@ _MOST_STEPS = 5000
 _ROUNDING = 8 * EPSILON
 # Linear theory gives the period to e², and an integration to 1e-31 / e.
 _LINEAR_BELOW = 5e-11
+_SLOWEST = 1e-25
+_MOST_MOVES = 10
 _NEVER = (1, 0)
 
 
@@ -48,10 +52,11 @@ def launched(start: Side) -> Extent:
     """Return the motion that goes through a state."""
     outward, inward, _ = start.forces()
     balance = (outward - inward).high
-    if start.rate[0] == 0 and abs(balance) <= _ROUNDING * outward.high:
+    is_at_rest = abs(start.rate[0]) < _SLOWEST
+    if is_at_rest and abs(balance) <= _ROUNDING * outward.high:
         return _constant(start)
     shortest, longest = (
-        start.r if start.rate[0] == 0 and sign * balance < 0 else _turning_point(start, sign)
+        start.r if is_at_rest and sign * balance < 0 else _turning_point(start, sign)
         for sign in (-1, 1)
     )
     if shortest is None or longest is None:
@@ -81,9 +86,9 @@ def between(law: ForceLaw, masses: Floats, r_min: Pair, r_max: Pair) -> Extent:
     fall = _search(start, -1, in_parts(0.0), span, Control(events=[_NEVER] * 2))
     if fall.failed[0]:
         raise refusal("the law is singular or undefined between them, or overflows")
-    if not fall.state[0, 0, 0] > 0:
+    if not fall.state[0, 1, 0] > 0:
         raise refusal("the law repels on the whole between them")
-    [[areal]] = precisely(_areal_constant, fall.state[0], start.r[None], span[None])
+    [[areal]] = precisely(_areal_constant, fall.state[:, 1], start.r[None], span[None])
     start = replace(start, areal=areal)
     outward, inward, _ = start.forces()
     if not (inward - outward).high > 1e-29 * inward.high:
@@ -97,39 +102,57 @@ def between(law: ForceLaw, masses: Floats, r_min: Pair, r_max: Pair) -> Extent:
 
 def with_integrals(law: ForceLaw, masses: Floats, size: float, c: float, energy: float) -> Extent:
     """Return the motion with these integrals that has the side `size`, or comes nearest to it."""
-    potential = pair(in_parts(masses)).total() * pair(law._potential(in_parts([size]))[0])
-    if not np.isfinite(potential.high):
-        raise ValueError(f"the potential at size = {size:g} is undefined or overflows")
-    speed = math.sqrt(2 * abs(energy - potential.high))
-    side = Side.of(law, masses, Pair(size), speed, c / size / size)
-    per_speed = side.time_unit / side.length_unit
-    side = replace(side, areal=in_parts(c * per_speed / side.length_unit), rate=in_parts(0.0))
-    across = pair(side.areal) / pair(side.r)
-    square = (Pair(energy) - potential) * Pair(2 * per_speed) * Pair(per_speed) - across * across
-    doubt = 2 * _ROUNDING * abs(energy) * per_speed * per_speed
-    if abs(square.high) <= doubt + _ROUNDING * across.high**2 and launched(side).is_constant:
-        return _constant(side)
-    if square.high > 0:
-        side = replace(side, rate=stacked(square.sqrt()))
-    elif square.high < 0:
-        side = _nearest_allowed(side, stacked(square), doubt)
+    for _ in range(_MOST_MOVES):
+        side, square, doubt = _at_side(law, masses, size, c, energy)
+        if square.high >= 0:
+            side = replace(side, rate=stacked(square.sqrt())) if square.high else side
+            break
+        if square.high >= -doubt and launched(side).is_constant:
+            break
+        # A long way costs digits, so the search is repeated from where it ends.
+        side = _nearest_allowed(side, square, doubt)
+        before, size = size, float(side.r[0]) * side.length_unit
+        if 0.5 < size / before < 2:
+            break
     found = launched(side)
+    if found.shortest is not None and found.longest is not None:
+        middle = (found.shortest[0] + found.longest[0]) / 2
+        if found.longest[0] - middle < 1e-6 * middle:
+            circle, square, doubt = _at_side(law, masses, middle * side.length_unit, c, energy)
+            if square.high <= doubt:
+                return _constant(circle)
     extreme = found.shortest if found.longest is None else found.longest
     return found if extreme is None else replace(found, start=found.start.at_rest(extreme))
 
 
-def _nearest_allowed(side: Side, square: Floats, doubt: float) -> Side:
+def _at_side(
+    law: ForceLaw, masses: Floats, r: float, c: float, energy: float
+) -> tuple[Side, Pair, float]:
+    """Return a side at rest, the squared rate that the integrals give it, and its doubt."""
+    potential = pair(in_parts(masses)).total() * pair(law._potential(in_parts([r]))[0])
+    if not np.isfinite(potential.high):
+        raise ValueError(f"the potential at the side {r:g} is undefined or overflows")
+    speed = math.sqrt(2 * abs(energy - potential.high))
+    side = Side.of(law, masses, Pair(r), speed, c / r / r)
+    per_speed = side.time_unit / side.length_unit
+    side = replace(side, areal=in_parts(c * per_speed / side.length_unit), rate=in_parts(0.0))
+    across = pair(side.areal) / pair(side.r)
+    square = (Pair(energy) - potential) * Pair(2 * per_speed) * Pair(per_speed) - across * across
+    own = min(across.high**2, abs(side.forces()[1].high) * side.r[0])
+    return side, square, _ROUNDING * (2 * abs(energy) * per_speed * per_speed + own)
+
+
+def _nearest_allowed(side: Side, square: Pair, doubt: float) -> Side:
     """Return the nearest side at which the squared rate rises to zero, or peaks a hair below."""
     control = Control(events=[(1, 1), (-1, 0)], max_steps=_MOST_STEPS)
-    found = []
+    log, found = Records(events=True, log_limit=10**6), []
+    # Rounding on the way must not hide a distant motion.
+    raised = stacked(square * Pair(1.0, -1e-29))
     for sign in -1, 1:
-        run = _search(
-            side, sign, square, in_parts(_REACH), control, Records(events=True, log_limit=10**6)
-        )
-        for _, is_peak, *logarithm, value, _ in run.events:
-            there = side.at_rest(_moved(side, sign, np.array(logarithm)))
-            if not is_peak or -value <= doubt + _ROUNDING * (side.areal[0] / there.r[0]) ** 2:
-                found.append((logarithm[0], there))
+        for event in _search(side, sign, raised, in_parts(_REACH), control, log).events:
+            is_peak, logarithm, value = event[1], event[2:4], event[6]
+            if not is_peak or -value <= doubt:
+                found.append((logarithm[0], side.at_rest(_moved(side, sign, logarithm))))
     if not found:
         raise ValueError("the energy is below the least that this areal constant allows")
     return min(found, key=lambda candidate: candidate[0])[1]
@@ -146,7 +169,7 @@ def _turning_point(start: Side, sign: int) -> Floats | None:
     control = Control(events=[(-1, 1), _NEVER], max_steps=_MOST_STEPS)
     run = _search(start, sign, square, in_parts(_REACH), control)
     r = _moved(start, sign, run.time[0])
-    if run.failed[0] and run.time[0, 0] < _LEAST_REACH and not abs(run.state[0, 0, 0]) > 1e100:
+    if run.failed[0] and run.time[0, 0] < _LEAST_REACH and not abs(run.state[0, 1, 0]) > 1e100:
         raise ValueError(
             f"the motion reaches the side {r[0] * start.length_unit:.9g}, where the law is "
             "singular or undefined, or varies too fast"
@@ -165,6 +188,17 @@ def _cycle(start: Side, shortest: Floats, longest: Floats) -> tuple[Floats, Floa
         cycle := middle.small_pulsation()
     ):
         return cycle
+    # The energy at the longest side is a small difference of those at the shortest.
+    depth = abs(start.at_rest(longest).forces()[1].high) * longest[0]
+    error = 1e-30 * (start.areal[0] / shortest[0]) ** 2 / depth
+    if error > 1e-3:
+        raise ValueError(
+            f"the extreme sides differ by a factor of {longest[0] / shortest[0]:.3g}, which is too "
+            "much for the period to be computed"
+        )
+    if error > 1e-12:
+        message = f"the motion is so eccentric that its period may be out by {error:.0e} of itself"
+        warnings.warn(message, PyceulWarning, stacklevel=4)
     run = integrate(
         tape_in_time(start.force),
         np.vstack([shortest, in_parts([0.0, 0.0])]),
@@ -180,7 +214,13 @@ def _search(
     side: Side, sign: int, square: Floats, end: Floats, control: Control, log: Records | None = None
 ) -> Run:
     parameters = np.vstack([side.parameters, side.r, in_parts(sign)])[None]
-    return integrate(_tape(side.force), square, parameters, end, control=control, records=log)
+    outward, inward, _ = side.forces()
+    slope = abs((outward - inward).high) * side.r[0]
+    if 0 < abs(square[0]) < 1e-3 * slope:
+        # A zero that lies within the rounding of the first step would pass for the start.
+        control = replace(control, first_step=abs(square[0]) / slope)
+    first = np.array([in_parts(0.0), square, in_parts(1 + (side.areal[0] / side.r[0]) ** 2)])
+    return integrate(_tape(side.force), first, parameters, end, control=control, records=log)
 
 
 def _moved(side: Side, sign: int, logarithm: Floats) -> Floats:
@@ -198,12 +238,16 @@ def _areal_constant(fall: Symbol, r_max: Symbol, span: Symbol) -> list[Symbol]:
 
 @lru_cache(maxsize=32)
 def _tape(force: Formula) -> Tape:
-    """Return the slope of the squared rate over |log r / origin|. Both are events too."""
+    """Return the slopes over x = |log r / origin| of x, the squared rate and its error's scale.
 
-    def slope(x: Symbol, state: list[Symbol], *given: Symbol) -> list[Symbol]:
+    The forces may cancel, so the squared rate cannot be held to its own relative accuracy. The
+    events are the squared rate and its slope.
+    """
+
+    def slopes(x: Symbol, state: list[Symbol], *given: Symbol) -> list[Symbol | float]:
         c, mass, unit, origin, sign = given
         r = origin * (sign * x).exp()
         change = 2 * sign * ((c / r) ** 2 - mass * force.record(unit * r) * r)
-        return [change, state[0], change]
+        return [1.0, change, -2 * sign * (c / r) ** 2, state[1], change]
 
-    return trace(slope, [1], 5, event_count=2)
+    return trace(slopes, [1, 2], 5, event_count=2)

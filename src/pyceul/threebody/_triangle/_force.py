@@ -162,7 +162,7 @@ class ForceLaw:
         return self._terms is not None and all(n in (-1, 3) for n, _ in self._terms)
 
     def _without_units(self, size: float) -> tuple[ForceLaw, float]:
-        """Return a law and a size with the same stability, clear of overflow if that is possible."""
+        """Return a law and a size with the same stability, clear of overflow if possible."""
         return (self, size) if self._exponent is None else (ForceLaw.power(self._exponent), 1.0)
 
 

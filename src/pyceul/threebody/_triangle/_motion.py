@@ -123,7 +123,7 @@ class TriangleMotion:
         return plain(self._extent.start.length_unit / self._in_angle(angle)[..., 0, 0])
 
     def tide_at(self, angle: ArrayLike) -> Any:
-        """Return u = M r³ (f - r f') / C² at each angle. The shape feels the law through it alone."""
+        """Return u = M r³ (f - r f') / C² at each angle: all that the shape feels of the law."""
         side, s = self._extent.start, self._in_angle(angle)[..., 0, :]
         inputs = np.zeros((s.size // 2, 5, 2))
         inputs[:, 0], inputs[:, 2:] = s.reshape(-1, 2), side.parameters
@@ -304,10 +304,11 @@ class TriangleMotion:
         side = self._extent.start
         tape = tape_in_angle(side.force, self._extent.is_constant, len(first) // 4)
         parameters = np.vstack([side.parameters, precise_lambda(self.masses)])
-        found, stopped = sample(tape, first, parameters, stacked(arcs))
+        control = Control(events=[(-1, int(self.r_max == math.inf))], max_steps=1e6)
+        found, stopped = sample(tape, first, parameters, stacked(arcs), control)
         if stopped:
             end, s = start + float(stopped.time[0, 0]), stopped.state[0, 0, 0]
-            cause = CAUSES[int(stopped.outcome[0])]
+            cause = CAUSES.get(int(stopped.outcome[0]))
             if self.r_max == math.inf and s < 1e-6:
                 cause = "the side is infinite there"
             elif self.r_min == 0 and s > 1e6:

@@ -7,8 +7,6 @@ from pyceul._arguments import Floats, require_memory
 from pyceul._double_double import Pair
 from pyceul.taylor._stepping import Control, Records, Run, integrate
 
-LONG_RUN = Control(max_steps=1e6)
-
 
 def pair(parts: Floats) -> Pair:
     """Return numbers whose last axis holds two parts as a Pair."""
@@ -21,7 +19,7 @@ def stacked(number: Pair) -> Floats:
 
 
 def sample(
-    tape: Tape, start: Floats, parameters: Floats, times: Floats, control: Control = LONG_RUN
+    tape: Tape, start: Floats, parameters: Floats, times: Floats, control: Control
 ) -> tuple[Floats, Run | None]:
     """Return the states at times of shape (count, 2), and a run that fell short if one did.
 

@@ -43,7 +43,10 @@ class Side:
         """Choose the units for a side with these rates of growing and of turning."""
         with np.errstate(all="ignore"):
             total = pair(in_parts(masses)).total()
-            pull = np.sqrt(np.abs(law(r.high)) / r.high) * np.sqrt(total.high)
+            force = np.abs(law(r.high))
+            if law._exponent is not None and force < 1 / _LARGEST:
+                force = np.nan  # A power is never zero, so it has underflowed.
+            pull = np.sqrt(force / r.high) * np.sqrt(total.high)
             fastest = np.max([pull, abs(rate) / r.high, turning]) or 1.0
             length, time = np.frexp(r.high)[1] - 1, -np.frexp(fastest)[1]
             mass = np.ldexp(stacked(total), 2 * time - length)
@@ -120,7 +123,8 @@ def tape_in_time(force: Formula) -> Tape:
 def tape_in_angle(force: Formula, is_constant: bool, columns: int) -> Tape:
     """Return the equations of (s, s', time), with s = 1 / r, and of solutions (X, X', Y, Y').
 
-    A constant side is held still, since it may be unstable. The last parameter is lambda.
+    A constant side is held still, since it may be unstable. The last parameter is lambda. The
+    event is a side too long for the angle to resolve.
     """
 
     def rates(
@@ -129,9 +133,9 @@ def tape_in_angle(force: Formula, is_constant: bool, columns: int) -> Tape:
         s, rate, _time, *solutions = state
         swing, u = _orbit_and_tide(force, s, c, mass, unit)
         acceleration = 0.0 if is_constant else swing
-        return [rate, acceleration, 1 / (c * s * s), *shape_rates(solutions, lam, u)]
+        return [rate, acceleration, 1 / (c * s * s), *shape_rates(solutions, lam, u), s - 1e-24]
 
-    return trace(rates, [1, 1, 1] + [4] * columns, 4)
+    return trace(rates, [1, 1, 1] + [4] * columns, 4, event_count=1)
 
 
 @lru_cache(maxsize=32)

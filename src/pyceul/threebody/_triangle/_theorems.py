@@ -25,6 +25,8 @@ _SCOPES = {
 }
 _NO_PULSATION = "k² is not positive, so no motion of small e is periodic"
 _CHECKED_ORDER = 12
+# A smaller e moves Routh's limit by less than the rounding of the masses.
+_LEAST_E_AT_LIMIT = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -149,8 +151,11 @@ def predict(law: ForceLaw, size: float, lam: Floats, e: float) -> TrianglePredic
     number, verdict, reason = (
         _at_any_masses(signs, beta) if signs.k_squared > 0 else ("I", _UNDECIDED, _NO_PULSATION)
     )
+    if number != "I" and (e == 0 or (number == "IV" and e < _LEAST_E_AT_LIMIT)):
+        number, (verdict, reason) = "I", _first(signs, beta)
     if verdict == _UNDECIDED:
         return TrianglePrediction(theorem=number, verdict=verdict, scope=scope, reason=reason)
+    covering = number
     number, verdict, reason = _among_asymptotes(signs, beta, e) or (number, verdict, reason)
     found = TrianglePrediction(theorem=number, verdict=verdict, scope=scope, reason=reason)
     try:
@@ -159,7 +164,7 @@ def predict(law: ForceLaw, size: float, lam: Floats, e: float) -> TrianglePredic
     except IntegrationError:
         pass
     reason = "higher orders in e could change the answer of the leading one"
-    return replace(found, verdict=_UNDECIDED, reason=reason)
+    return replace(found, theorem=covering, verdict=_UNDECIDED, reason=reason)
 
 
 def _among_asymptotes(signs: Signs, beta: float, e: float) -> tuple[str, str, str] | None:
