@@ -60,7 +60,7 @@ def test_asymptotes_are_saved_and_drawn_and_a_file_without_them_loads():
     assert not loaded.plot(Figure().add_subplot()).lines
 
     header, arrays = read_archive("new.npz")
-    del header["asymptotes"], arrays["asymptote_points"]
+    del header["asymptotes"], arrays["asymptote_points"], arrays["header"]
     write_archive("old.npz", "chart", header, arrays)
     old = pyceul.load("old.npz")
     assert_array_equal(old.stable, chart.stable)

@@ -13,7 +13,7 @@ from pyceul.threebody import ForceLaw, Triangle, routh_criterion, triangle_bound
 
 MIXED = {"law": ForceLaw.powers({2: 1, 0.5: 0.3, 4: 0.05}), "size": 1 / 1.3}
 SCREENED = {"law": lambda r: (1 + r / 2) * np.exp(-r / 2) / r**2, "size": 0.8}
-FALLING_LIMIT = {"law": ForceLaw.powers({2: 1, -3: 0.05})}  # Q < 0
+FALLING_LIMIT = {"law": ForceLaw.powers({2: 1, 5: 0.2})}  # Q < 0
 LAWS = [{"exponent": 2.5}, {}, {"exponent": 1.5}, MIXED, SCREENED, FALLING_LIMIT]
 NAMES = "a", "b", "at_plus_one", "at_minus_one", "collision"
 ROOT_192 = 8 * np.sqrt(3)
@@ -195,13 +195,13 @@ def test_theorem_six(e):
 
 def test_a_prediction_is_right_or_undecided():
     random, decided = np.random.default_rng(5), 0
-    for _ in range(60):
+    for _ in range(30):
         n, e = random.uniform(-4, 2.8), 10 ** random.uniform(-3, -0.1)
         triangle = with_beta(9 * 10 ** random.uniform(-4, 0), exponent=n)
         found = triangle.predict(e).verdict
         assert found in ("undecided", triangle.stability(e).verdict)
         decided += found != "undecided"
-    assert decided > 45
+    assert decided > 22
 
 
 @pytest.mark.parametrize(

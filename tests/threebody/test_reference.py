@@ -9,8 +9,6 @@ from oracles import set_distance
 
 from pyceul import threebody
 from pyceul.stability import transition_matrix
-from pyceul.taylor._stepping import evaluate, in_parts
-from pyceul.taylor._tracing import trace
 from pyceul.threebody._triangle._masses import lambda_from_masses
 
 pytestmark = pytest.mark.usefixtures("each_isa")
@@ -90,6 +88,15 @@ def test_orbit(given, wanted):
         )
         assert s * s + 2 * g * phi == pytest.approx(wanted["h"], abs=1e-14)
 
+        triangle = threebody.Triangle([given["total_mass"], 0, 0], **options)
+        c_squared = given["total_mass"] / wanted["g"]
+        integrals = {"areal_constant": c_squared**0.5, "energy": wanted["h"] * c_squared / 2}
+        for motion in triangle.motion(given["e"]), triangle.motion_with(**integrals):
+            found = [motion.e, motion.angle, motion.period]
+            assert found == pytest.approx(
+                [given["e"], wanted["Omega"], wanted["T"]], rel=1e-14, abs=0
+            )
+
 
 @cases("constant_motion")
 def test_constant_motion(given, wanted):
@@ -146,10 +153,18 @@ def test_series_in_the_mass_parameter(given, wanted):
         assert k[:3] == pytest.approx([wanted["K1"], wanted["K2"], wanted["K3"]], rel=1e-9)
         assert n[:2] == pytest.approx([wanted["N2"], wanted["N3"]], rel=1e-9, abs=1e-7)
 
+        series = threebody.Triangle([1, 0, 0], **options).series_in_mass(given["e"], 3)
+        found = 2 * np.append(series.a.coefficients[1:], series.at_plus_one.coefficients[2:])
+        expected = [wanted[name] for name in ("K1", "K2", "K3", "N2", "N3")]
+        assert found == pytest.approx(expected, rel=1e-12, abs=0)
+
 
 @cases("e_series")
 def test_series_in_the_eccentricity(given, wanted):
     for options in law_options(given):
+        series = threebody.Triangle(masses_of(given["mu_L"]), **options).series_in_e(4)
+        assert series.a.coefficients[::2] == pytest.approx(wanted["A"], rel=1e-11, abs=0)
+        assert series.b.coefficients[::2] == pytest.approx(wanted["B"], rel=1e-11, abs=0)
         for position, name in enumerate("AB"):
 
             def invariant(e_squared, position=position, options=options):
@@ -165,29 +180,12 @@ def test_series_in_the_eccentricity(given, wanted):
 
 @cases("local_constants")
 def test_local_constants(given, wanted):
-    options = as_function(given)
-    routh = threebody.routh_criterion(**options)
-
-    def scaled_derivatives(r, _):
-        second = options["law"](r).derivative(r).derivative(r)
-        return [r**2 * second / options["law"](r), r**3 * second.derivative(r) / options["law"](r)]
-
-    f2, f3 = evaluate(trace(scaled_derivatives, [], 0), in_parts([[options["size"]]]))[0, :, 0]
-    k2 = routh.k_squared
-    phi2, phi3 = k2 - 2 + f2 / 6, -1 - 1.5 * (k2 - 3) - f2 / 2 - f3 / 24
-    h = k2 - 2 * phi2
-    j = (4 - k2) * (k2 * phi3 - 1.5 * phi2**2 + 2 * k2 * phi2) + (1 - k2) * h**2
-    q = 6 * phi2**2 / k2 + 0.75 * k2 - (8 + k2) * phi2 - 6 * phi3
-    found = {
-        "k2": k2,
-        "Phi2": phi2,
-        "Phi3": phi3,
-        "H": h,
-        "J": j,
-        "Q": q,
-        "mu_R": routh.critical_beta / 9,
-    }
-    assert found == pytest.approx(wanted, rel=1e-13)
+    triangle = threebody.Triangle([1, 1, 1], **as_function(given))
+    own = triangle.local_constants()
+    found = [own.k_squared, *own.phi[2:], own.h, own.j, own.q]
+    found.append(triangle.routh_criterion().critical_beta / 9)
+    expected = [wanted[name] for name in ("k2", "Phi2", "Phi3", "H", "J", "Q", "mu_R")]
+    assert found == pytest.approx(expected, rel=1e-14, abs=0)
 
 
 @cases("boundaries")
@@ -220,6 +218,11 @@ def test_hyperbolic_arc(given, wanted):
     arguments = given["lam"], given["conic_eccentricity"]
     found = transition_matrix(matrix, given["theta_from_pericentre"], args=arguments)
     assert found == pytest.approx(np.array(wanted["matrix"]), abs=1e-10)
+
+    triangle = threebody.Triangle.with_parameter(lam=given["lam"])
+    start, end = given["theta_from_pericentre"]
+    flyby = triangle.launch(1, 0, np.sqrt(1 + given["conic_eccentricity"]))
+    assert flyby.transition_matrix(end, start=start) == pytest.approx(found, abs=1e-13)
 
 
 def test_no_kind_of_case_is_left_out():

@@ -13,6 +13,7 @@ from pyceul._parallel import Parallel
 from pyceul.stability._boundaries import Boundary
 from pyceul.stability._chart import Chart, compute_chart, require_chart_fits
 from pyceul.stability._kinds import Cells
+from pyceul.taylor._formula import Formula
 from pyceul.threebody._triangle._asymptotes import asymptotic_betas, asymptotic_curves
 from pyceul.threebody._triangle._boundaries import chart_boundaries
 from pyceul.threebody._triangle._cells import chart_cells
@@ -82,16 +83,19 @@ class MassChart(ABC):
 
 @dataclass(frozen=True)
 class _EccentricityChart(MassChart):
-    force: ForceLaw | None  # None for a power law
+    force: Formula | None  # None for a power law
 
     def curves(self) -> tuple[Boundary, ...]:
         return chart_boundaries(self.law, self.beta, self.orbits.e)
 
     def leading_curves(self) -> tuple[Boundary, ...]:
+        force, size = self.force, self.law.size
+        if force is None:
+            law, size = ForceLaw.power(self.law.exponent or 0.0), 1.0
+        else:
+            law = ForceLaw._about(lambda r: force.run([r]), size)
         try:
-            signs = settled_signs(
-                self.force or ForceLaw.power(self.law.exponent or 0), self.law.size, 0.0
-            )
+            signs = settled_signs(law, size, 0.0)
         except ValueError:
             return ()  # The law has wide orbits at this size, but no circular one.
         e = np.linspace(self.orbits.e.min(), self.orbits.e.max(), _ASYMPTOTE_POINTS)
@@ -161,6 +165,6 @@ def triangle_chart(
     second, kept = checked_eccentricity(axis_array("e", e)), 4 * bool(multipliers)
     require_chart_fits((len(first), len(second)), kept)
     traced = force_law(exponent, law, size)
-    force = None if law is None else ForceLaw._about(law, traced.size)
+    force = None if law is None else Formula.of(law, 1)
     problem = _EccentricityChart(traced, find_orbits(traced, second), betas, name == "mu", force)
     return problem.compute({name: first, "e": second}, traced.describe(), parallel, kept)

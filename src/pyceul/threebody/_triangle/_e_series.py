@@ -7,7 +7,7 @@ of the powers of e then obey one triangular system, which is integrated in doubl
 import contextlib
 import math
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -37,7 +37,7 @@ def series_in_e(law: ForceLaw, size: float, lam: Floats, order: int) -> Invarian
     sines = sines_in_e(law, size, lam, signs, order)
     return InvariantSeries(
         variable="e",
-        radius=convergence_radius(*law._without_units(size)),
+        _find_radius=partial(convergence_radius, *law._without_units(size)),
         exponents=_exponents(sines, signs),
         **sines.series(),
     )

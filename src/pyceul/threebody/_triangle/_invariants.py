@@ -6,8 +6,10 @@ of a double-double integration survive them.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -71,8 +73,6 @@ class InvariantSeries:
     ----------
     variable : {"lam", "e"}
     a, b, at_plus_one, at_minus_one, collision : series.PowerSeries
-    radius : float
-        They converge at least where the variable is below this. It is infinite for lambda.
     exponents : pair of series.PowerSeries, or None
         For a series in e, the slow and the fast p of the multipliers exp(±2 pi i p). Their
         coefficients of e² are Lyapunov's alpha. They converge only up to the nearest complex e at
@@ -91,8 +91,17 @@ class InvariantSeries:
     at_plus_one: PowerSeries
     at_minus_one: PowerSeries
     collision: PowerSeries
-    radius: float
     exponents: tuple[PowerSeries, PowerSeries] | None = None
+    _find_radius: Callable[[], float] | None = field(default=None, repr=False, compare=False)
+
+    @cached_property
+    def radius(self) -> float:
+        """The series converge at least where the variable is below this: for lambda, infinity.
+
+        For e it is Lyapunov's E, to four digits, or up to 4 % less where the law's own singularity
+        sets it. It is found on first use.
+        """
+        return self._find_radius() if self._find_radius else np.inf
 
 
 @dataclass(frozen=True)
@@ -176,7 +185,7 @@ class Sines(NamedTuple):
 
 def triangle_invariants(law: TracedLaw, lam: Floats, e: Floats) -> TriangleInvariants:
     """Implement `Triangle.invariants`. `lam` is in two parts."""
-    orbits = find_orbits(law, e.ravel())
+    orbits = find_orbits(replace(law, has_exact_size=True), e.ravel())
     run, accuracy = half_period(law, orbits, np.tile(lam, (e.size, 1)), DOUBLE_DOUBLE)
     table = np.empty((8, e.size))
     for case, (state, bound) in enumerate(zip(run.state, accuracy, strict=True)):

@@ -48,6 +48,7 @@ class TracedLaw:
     orbit: Tape
     shape: Jet
     coefficient: float = 1.0  # of a power law
+    has_exact_size: bool = False  # r_max is kept in double-double, for results in that precision
     is_solvable: bool = False  # known to be a / r³ + b r
 
     @property
@@ -56,10 +57,12 @@ class TracedLaw:
 
     def parameter(self, e: Floats) -> Floats:
         """Return the law's parameter for orbits of eccentricity e, in two parts."""
-        if self.exponent is None:
-            longest: Floats = precisely(_longest_side, self.size, e)[0]
-            return longest
-        return in_parts(np.full(e.shape, self.exponent))
+        if self.exponent is not None:
+            return in_parts(np.full(e.shape, self.exponent))
+        if not self.has_exact_size:
+            return in_parts(self.size / (1 - e))
+        longest: Floats = precisely(_longest_side, self.size, e)[0]
+        return longest
 
     def force_at(self, radius: Floats) -> Floats:
         """Return f at each radius."""

@@ -52,7 +52,7 @@ class SmallMassCriterion:
 
 def series_in_mass(law: ForceLaw, size: float, e: float, order: int) -> InvariantSeries:
     """Implement `Triangle.series_in_mass`."""
-    return InvariantSeries(variable="lam", radius=math.inf, **_sines(law, size, e, order).series())
+    return InvariantSeries(variable="lam", **_sines(law, size, e, order).series())
 
 
 def small_mass_criterion(law: ForceLaw, size: float, e: float) -> SmallMassCriterion:

@@ -58,7 +58,8 @@ class Triangle:
     exponent : float, optional
         Two bodies attract with the force m m' / r**exponent.
     law : ForceLaw or callable, optional
-        Replaces the power law: the attraction is ``m m' law(r)``.
+        Replaces the power law: the attraction is ``m m' law(r)``. A function becomes a `ForceLaw`,
+        whose potential is zero at `size` unless it is a sum of powers.
     size : float, optional
         The harmonic mean of r_min and r_max, for the methods that take e.
 
