@@ -1,5 +1,7 @@
 """The three-body problem: Lagrange's equilateral triangle and its stability."""
 
+from pyceul.threebody._periodic._orbit import ThreeBodyOrbit, periodic_orbit
+from pyceul.threebody._periodic._starts import collinear_start
 from pyceul.threebody._triangle._boundaries import (
     TriangleMargin,
     triangle_boundaries,
@@ -28,6 +30,7 @@ __all__ = [
     "LocalConstants",
     "RouthCriterion",
     "SmallMassCriterion",
+    "ThreeBodyOrbit",
     "Triangle",
     "TriangleInvariants",
     "TriangleMargin",
@@ -37,7 +40,9 @@ __all__ = [
     "TriangleSurveyRow",
     "TriangleSystem",
     "beta_from_mu",
+    "collinear_start",
     "mu_from_beta",
+    "periodic_orbit",
     "routh_criterion",
     "routh_parameter",
     "triangle_boundaries",
