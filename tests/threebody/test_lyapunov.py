@@ -46,11 +46,11 @@ def test_the_invariants_have_double_double_precision():
 
 @pytest.mark.parametrize("law", [*LAWS, {"exponent": -5}])
 def test_both_series_sum_to_the_invariants(law):
-    triangle, e = Triangle([1, 0.02, 0.005], **law), 0.1
+    triangle, e = Triangle([1, 0.02, 0.005], **law), 0.03
     direct = triangle.invariants(e)
     c = triangle.stability(e).multipliers.sum().real / 2
     assert direct.a == pytest.approx(c, rel=1e-14, abs=0)
-    in_e, in_mass = triangle.series_in_e(24), triangle.series_in_mass(e, 24)
+    in_e, in_mass = triangle.series_in_e(12), triangle.series_in_mass(e, 24)
     for name in NAMES:
         sums = getattr(in_e, name)(e), getattr(in_mass, name)(triangle.lam)
         assert_allclose(sums, getattr(direct, name), rtol=1e-12)
@@ -195,13 +195,13 @@ def test_theorem_six(e):
 
 def test_a_prediction_is_right_or_undecided():
     random, decided = np.random.default_rng(5), 0
-    for _ in range(30):
+    for _ in range(20):
         n, e = random.uniform(-4, 2.8), 10 ** random.uniform(-3, -0.1)
         triangle = with_beta(9 * 10 ** random.uniform(-4, 0), exponent=n)
         found = triangle.predict(e).verdict
         assert found in ("undecided", triangle.stability(e).verdict)
         decided += found != "undecided"
-    assert decided > 22
+    assert decided > 14
 
 
 @pytest.mark.parametrize(

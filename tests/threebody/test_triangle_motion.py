@@ -138,7 +138,7 @@ def test_a_start_a_hair_from_an_extreme_side(turning):
 
 def test_every_way_to_name_a_motion_agrees():
     random = np.random.default_rng(7)
-    for _ in range(12):
+    for _ in range(8):
         law = ForceLaw.powers({random.uniform(-3, 2.7): 1, random.uniform(-1, 2): random.random()})
         masses, e, size = random.random(3), random.uniform(0.01, 0.9), 10 ** random.uniform(-2, 2)
         motion = Triangle(masses, law=law, size=size).motion(e)

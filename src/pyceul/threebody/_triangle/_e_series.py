@@ -68,7 +68,7 @@ def _exponents(sines: Sines, signs: Signs) -> tuple[PowerSeries, PowerSeries] | 
             slow = (total + discriminant.sqrt()) / 2
             fast = product / slow
             cosine = math.copysign(1, signs.below_resonance) * (cosines / (1 - fast)).sqrt()
-            angles: Any = np.arctan2(slow.sqrt(), cosine), np.arcsin(fast.sqrt())  # type: ignore[call-overload]
+            angles: Any = np.arctan2(slow.sqrt(), cosine), np.arcsin(fast.sqrt())
             return angles[0] / math.pi, 1 - angles[1] / math.pi
     return None
 

@@ -1,5 +1,7 @@
 """The cases in which Lyapunov's equations have a solution in closed form."""
 
+from typing import Any
+
 import numpy as np
 
 from pyceul._arguments import Floats
@@ -37,5 +39,5 @@ def exact_multipliers(law: TracedLaw, beta: float, lam: float, e: Floats) -> Com
     return multipliers
 
 
-def _attracts(law: TracedLaw, e: Floats) -> Floats | bool:
+def _attracts(law: TracedLaw, e: Floats) -> Any:
     return law.exponent is not None or law.force_at(law.size / np.sqrt((1 - e) * (1 + e))) > 0

@@ -312,7 +312,7 @@ class TriangleMotion:
             if self.r_max == math.inf and s < 1e-6:
                 cause = "the side is infinite there"
             elif self.r_min == 0 and s > 1e6:
-                cause = "the bodies collide"
+                cause = f"the side has shrunk to {side.length_unit / s:.3g}, towards a collision"
             message = f"the motion cannot be followed past the angle {end:.15g}: {cause}"
             raise IntegrationError(message, end)
         return found

@@ -13,7 +13,7 @@ from pyceul.stability._kinds import Complexes
 from pyceul.threebody._triangle._force import ForceLaw
 
 _NODES = 2048
-_CIRCLE = np.exp(2j * np.pi * np.arange(_NODES) / _NODES)
+_CIRCLE: Complexes = np.exp(2j * np.pi * np.arange(_NODES) / _NODES)
 # Values of cos(psi): the extreme sides, then those between. Negative ones go with -e.
 _SHARES = np.concatenate([[1, -1], np.arange(32) / 32])[:, None]
 _TOLERANCE = 1e-5
@@ -35,7 +35,7 @@ def convergence_radius(law: ForceLaw, size: float) -> float:
 
 
 def _is_clear(law: ForceLaw, size: float, radius: float) -> bool:
-    e = radius * _CIRCLE
+    e: Complexes = _CIRCLE * radius
     pull = law._formula.run([size / (1 + e)], apply=_complex) / (law(size) * (1 + e) ** 2)
     potential = _by_harmonics(pull, e) if law._terms is None else _closed(law, size, e)
     mean = (potential[0] - potential[1]) / (2 * e)
