@@ -19,9 +19,9 @@ from pyceul.io import read_triangle_systems
 from pyceul.io._writing import require_writable
 from pyceul.stability._scales import SCALES, Scale
 from pyceul.threebody import beta_from_mu, mu_from_beta, routh_criterion, triangle_chart
-from pyceul.threebody._law import checked_eccentricity
-from pyceul.threebody._masses import MAX_BETA, MAX_RESTRICTED_BETA, checked_beta
-from pyceul.threebody._survey import checked_row
+from pyceul.threebody._triangle._law import checked_eccentricity
+from pyceul.threebody._triangle._masses import MAX_BETA, MAX_RESTRICTED_BETA, checked_beta
+from pyceul.threebody._triangle._survey import checked_row
 
 _Marks = dict[str, tuple[float, float]]
 
@@ -62,6 +62,9 @@ def register(problems: Any) -> None:
         metavar="SYSTEM_OR_FILE",
         help=f"a table as for 'pyceul stability triangle', or {SYSTEM_NAMES}",
     )
+    parser.add_argument(
+        "--asymptotes", action="store_true", help="draw Lyapunov's boundaries for small e as well"
+    )
     add_shared_options(parser)
     parser.set_defaults(run=run)
 
@@ -87,7 +90,7 @@ def run(arguments: argparse.Namespace) -> None:
         exponent=arguments.exponent,
         workers=arguments.workers,
     )
-    write_chart(chart, arguments, marks=marks, scale=scale.name)
+    write_chart(chart, arguments, marks=marks, scale=scale.name, asymptotes=arguments.asymptotes)
 
 
 def _marks(sources: list[str], encoding: str | None) -> _Marks:
