@@ -61,7 +61,7 @@ def _analyse_block(state: Floats, gm: Floats) -> list[Floats]:
 
     momentum = _cross(position, velocity)
     outline, place = _in_plane(position, velocity, momentum, mu)
-    inc, node, from_node = _orientation(position, momentum.high)
+    inc, node, from_node = orientation(position, momentum.high)
     circular = outline.e == 0
     true = np.where(circular, from_node, place.true_anomaly)
     mean = np.where(circular, from_node, place.mean_anomaly)
@@ -122,7 +122,7 @@ def _in_plane(
     return outline, Place(true, mean, time, true, r, outflow / r, h / r)
 
 
-def _orientation(position: Floats, momentum: Floats) -> tuple[Floats, Floats, Floats]:
+def orientation(position: Floats, momentum: Floats) -> tuple[Floats, Floats, Floats]:
     """Return the inclination, the node, and the angle from the node to the body."""
     x, y, z = position
     # A radial orbit gets the least inclined plane through its line, or the x-z plane if vertical.
