@@ -1,0 +1,1 @@
+"""Central configurations, and the motions that keep their shape."""

@@ -1,0 +1,1 @@
+"""Forms of the general three-body problem that use its symmetries."""
