@@ -46,12 +46,15 @@ def test_round_trip_over_arrays_in_any_units(name, seed, bodies, length, time):
 
 
 @pytest.mark.parametrize("name", ["jacobi", "poincare canonical-heliocentric"])
-@pytest.mark.parametrize(("length", "time"), [(1.5e13, 5e6), (1e-9, 1e4)])
+@pytest.mark.parametrize(("length", "time"), [(1.5e13, 5e6), (1e80, 1e90), (1e-9, 1e4)])
 def test_integration_in_any_units(name, length, time):
     gm, states = in_units(*planets(2, 3), length, time)
     form = form_of(name, gm)
     moved = form.to_cartesian(form.propagate(form.from_cartesian(states), 20 * time))
-    assert mismatch(moved, nbody.propagate(gm, states, 20 * time)) < 1e-12
+    expected = nbody.propagate(*planets(2, 3), 20)
+    assert mismatch(moved / np.repeat([length, length / time], 3), expected) < 1e-12
+    near = form.propagate(form.from_cartesian(states), [-1e-5 * time, 1e-5 * time])
+    assert_allclose(form.rates(near.mean(axis=0)), (near[1] - near[0]) / (2e-5 * time), rtol=1e-5)
 
 
 @pytest.mark.parametrize("case", SPATIAL["cases"])
@@ -161,7 +164,7 @@ def test_small_eccentricities_survive_in_poincare_and_are_lost_aloud_in_delaunay
 
 def test_poincare_integrates_from_circles_in_the_plane_and_delaunay_refuses():
     gm, orbits = [1, 1e-3, 1e-3], kepler.Elements(a=[1, 2], mean_anomaly=[0, 1])
-    poincare, delaunay = (form_of(f"{kind} jacobi-interior", gm) for kind in KINDS)
+    delaunay, poincare = (form_of(f"{kind} jacobi-interior", gm) for kind in KINDS)
     values = poincare.from_elements(orbits)
     expected = nbody.propagate(gm, poincare.to_cartesian(values), 30)
     assert mismatch(poincare.to_cartesian(poincare.propagate(values, 30)), expected) < 1e-12
@@ -178,6 +181,17 @@ def test_perturbations_by_tiny_masses_keep_their_digits(convention):
         return np.delete(form.rates(form.from_elements(orbits)), 3, axis=1) / mass
 
     assert_allclose(per_unit(1e-40), per_unit(1e-15), rtol=1e-11)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_an_orbit_that_opens_ends_the_run_promptly(kind):
+    orbits = kepler.Elements(a=[1, 2], e=[0.3, 0.5], inc=[0.2, 1], argp=[1, 2])
+    form = form_of(f"{kind} jacobi-interior", [1, 1, 1])
+    values = form.from_elements(orbits)
+    with pytest.raises(IntegrationError, match="must stay an ellipse") as caught:
+        form.propagate(values, 5, max_steps=5000)
+    there = nbody.propagate(form.gm, form.to_cartesian(values), caught.value.time)
+    assert nbody.to_elements(form.gm, there, convention=form.convention).e[0] == pytest.approx(1)
 
 
 def test_a_collision_keeps_what_was_computed():

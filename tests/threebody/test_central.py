@@ -83,7 +83,7 @@ def test_configurations_balance_at_full_relative_accuracy(gm):
             ratio = balanced_ratio(masses)
             x = [[0, 1, 1 + ratio][order.index(i)] for i in range(3)]
             a1, a2, _ = accelerations(masses, ratio)
-            kepler_gm = (a1 - a2) / (x[1] - x[0]) ** 3
+            kepler_gm = (a1 - a2) * (x[1] - x[0]) ** 3
             x = [(place - x[0]) / (x[1] - x[0]) for place in x]
             centre = mp.fdot(gm, x) / mp.fsum(gm)
             expected = [abs(x[2] - 1), abs(x[2]), 1, kepler_gm, *(place - centre for place in x)]

@@ -38,12 +38,13 @@ def on_orbits(inc, e=(0.2, 0.3), gm=(1, 0.02, 0.03)):
 
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("planar", [False, True])
-@pytest.mark.parametrize(("length", "time"), [(1, 1), (1.5e13, 5e6)])
+@pytest.mark.parametrize(("length", "time"), [(1, 1), (1.5e13, 5e6), (1e80, 1e90)])
 def test_equations_reproduce_a_cartesian_run(name, planar, length, time):
     gm, states = in_units(*triple(1, planar), length, time)
     form, times = form_of(name, gm, planar), time * np.array([60, -20, 0, 7])
     moved = form.to_cartesian(form.propagate(form.from_cartesian(states), times))
-    assert mismatch(moved, nbody.propagate(gm, states, times)) < 1e-12
+    expected = nbody.propagate(*triple(1, planar), times / time)
+    assert mismatch(moved / np.repeat([length, length / time], 3), expected) < 1e-12
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -107,6 +107,11 @@ class CanonicalElements(Form):
         scale: Floats = self._split.reduced_masses[:, None] ** powers
         return scale
 
+    @property
+    def _dimensions(self) -> Sequence[tuple[float, float]]:
+        of_gm = 0.5 if self.per_unit_mass else 1.5
+        return [(power / 2, power * of_gm) for power in self._orbit.MASS_POWERS]
+
     def _columns(self, values: Floats) -> Floats:
         return np.moveaxis(values / self._scale, -1, 0)
 

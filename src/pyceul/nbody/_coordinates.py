@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyceul._arguments import Floats, require
-from pyceul.nbody._form import Form
+from pyceul.nbody._form import LENGTH, SPEED, Form
 from pyceul.nbody._relative import SYSTEMS, from_relative, motion, reduced_shares, to_relative
 from pyceul.nbody._states import one_of
 
@@ -58,6 +58,10 @@ class Coordinates(Form):
     @property
     def _shape(self) -> tuple[int, ...]:
         return (len(self.gm) - 1, 6)
+
+    @property
+    def _dimensions(self) -> Sequence[tuple[float, float]]:
+        return [LENGTH] * 3 + [SPEED] * 3
 
     def _encode(self, states: Floats) -> Floats:
         return to_relative(self._masses, self.system, states)

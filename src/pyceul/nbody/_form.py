@@ -1,12 +1,13 @@
 """What every form of the equations of motion offers, whatever its variables."""
 
+import copy
 import math
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,12 +19,17 @@ from pyceul.nbody._integrals import Integrals, integrals
 from pyceul.nbody._states import centred, length, require_apart, shaped, system_gm, system_states
 from pyceul.taylor import _stepping as stepping
 from pyceul.taylor._numbers import parts_of
-from pyceul.taylor._options import failure_message, step_control, times_of
+from pyceul.taylor._options import FOR_EVER, failure_message, step_control
 from pyceul.taylor._stepping import DOUBLE_DOUBLE, Outcome, Records, evaluate, in_parts
 from pyceul.taylor._tracing import trace
 
 MOST_BODIES = 32
 _WORST_ROUND_TRIP = 1e-10
+_WIDEST_POWER = 1000
+_OUT_OF_RANGE = "the result leaves the range of a double: choose units nearer to 1"
+# Dimensions, as powers of a length and of a gm.
+ANGLE, LENGTH, SPEED, RATE = (0, 0), (1, 0), (-0.5, 0.5), (-1.5, 0.5)
+ACTION, ENERGY = (0.5, 1.5), (-1, 2)
 
 
 @dataclass(frozen=True, init=False)
@@ -85,7 +91,10 @@ class Form(ABC):
         """Return the right-hand sides of the equations of motion, in the shape of `values`."""
         given = self._checked(values)
         self._require_regular(given)
-        return self._rates(given)
+        form, units = self._in_natural_units(given)
+        with np.errstate(over="ignore"):
+            rates = form._rates(given / units(self._dimensions))
+            return _finite(rates * units(np.add(self._dimensions, RATE)))
 
     def propagate(
         self,
@@ -122,23 +131,26 @@ class Form(ABC):
         if start.shape != self._shape:
             raise ValueError(f"values must be of one system, {self._shape}; got {start.shape}")
         self._require_regular(start)
-        self._evaluate("_equations", start)
         require_memory(f"the output at {times.size} times", 100 * times.size * start.size)
+        form, units = self._in_natural_units(start)
+        scale, pace = units(self._dimensions), units(RATE)
+        with np.errstate(over="ignore"):
+            own_times = times.ravel() * pace
         moved = np.full((times.size, *start.shape), np.nan)
-        moved[times.ravel() == 0] = start
+        moved[own_times == 0] = start
         result = moved.reshape(*times.shape, *start.shape)
-        for side in (np.flatnonzero(times > 0), np.flatnonzero(times < 0)):
+        for side in (np.flatnonzero(own_times > 0), np.flatnonzero(own_times < 0)):
             if not len(side):
                 continue
-            rising = side[np.argsort(times.ravel()[side])]
-            run = self._run(start, times_of("t", times.ravel()[rising], parts), parts, max_steps)
+            rising = side[np.argsort(own_times[side])]
+            run = form._run(start / scale, own_times[rising], parts, max_steps)
             samples = run.samples[0, :, :, 0]
             reached = ~np.isnan(samples[:, 0])
-            moved[rising[reached]] = self._shown(samples[reached])
+            with np.errstate(all="ignore"):
+                moved[rising[reached]] = form._shown(samples[reached]) * scale
+                last = form._shown(run.state[:, :, 0])[0] * scale
             if run.outcome[0] != Outcome.REACHED_END:
-                time = float(run.time[0, 0])
-                with np.errstate(all="ignore"):
-                    last = self._shown(run.state[:, :, 0])[0]
+                time = float(run.time[0, 0] / pace)
                 raise IntegrationError(self._failure(int(run.outcome[0]), time), time, last, result)
         return result
 
@@ -158,6 +170,10 @@ class Form(ABC):
     @property
     def _stop_count(self) -> int:
         return 0
+
+    @property
+    @abstractmethod
+    def _dimensions(self) -> Sequence[tuple[float, float]]: ...
 
     @abstractmethod
     def _encode(self, states: Floats) -> Floats: ...
@@ -196,19 +212,37 @@ class Form(ABC):
         self._require_valid(given)
         return given
 
+    def _in_natural_units(self, values: Floats) -> tuple[Self, Callable[[ArrayLike], Any]]:
+        """Return this form in units near the system's own, and the unit of any dimension.
+
+        High powers of a distance then stay in range. The units are powers of 16, so that the
+        change rounds nothing.
+        """
+        reach = np.abs(self.to_cartesian(values)[..., :3]).max(axis=(-2, -1))
+        sizes = np.median(reach) if reach.size else 1.0, max(self.gm)
+        twos = 4 * (np.frexp(sizes)[1] // 4)
+        form = copy.copy(self)
+        form._set(np.ldexp(self.gm, -twos[1]))
+
+        def unit(dimensions: ArrayLike) -> Any:
+            powers = np.dot(dimensions, twos)
+            if np.abs(powers).max() > _WIDEST_POWER:
+                raise ValueError(_OUT_OF_RANGE)
+            return np.ldexp(1.0, powers.astype(np.int32))
+
+        return form, unit
+
     def _evaluate(self, method: str, values: Floats) -> Floats:
         """Return the outputs of a traced method, with one row for each member."""
         carried = self._carried(values.reshape(-1, *self._shape))
         inputs = in_parts(np.pad(carried, [(0, 0), (0, 1)]), DOUBLE_DOUBLE)
-        outputs = evaluate(_tape(self, method, carried.shape[1]), inputs)[..., 0]
-        if not np.isfinite(outputs).all():
-            self.to_cartesian(values)  # It names any bodies that coincide.
-        return _finite(outputs)
+        return _finite(evaluate(_tape(self, method, carried.shape[1]), inputs)[..., 0])
 
     def _run(self, start: Floats, times: Floats, parts: int, max_steps: int | None) -> stepping.Run:
         carried = self._carried(start[None])[0]
         tape = _tape(self, "_equations", len(carried))
-        end = times[-1 if times[0, 0] > 0 else 0]
+        samples = in_parts(np.clip(times, -FOR_EVER / 2, FOR_EVER / 2))
+        end = samples[-1 if times[0] > 0 else 0]
         stops = [(0, 1)] * self._stop_count
         control = replace(step_control(None, math.inf, max_steps, end), events=stops, alone=True)
         return stepping.integrate(
@@ -217,7 +251,7 @@ class Form(ABC):
             np.empty((1, 0, parts)),
             end,
             control=control,
-            records=Records(sample_times=times),
+            records=Records(sample_times=samples),
         )
 
     def _warn_of_loss(self, states: Floats, recovered: Floats) -> None:
@@ -238,10 +272,10 @@ def _tape(form: Form, method: str, size: int) -> Tape:
         )
     function = getattr(form, method)
     stops = form._stop_count if method == "_equations" else 0
-    return trace(lambda _time, carried: function(carried), [size], 0, stops)
+    return trace(lambda _time, carried: function(carried), [size], 0, stops, smooth=True)
 
 
 def _finite(values: Floats) -> Floats:
     if not np.isfinite(values).all():
-        raise ValueError("the result overflows in these units: choose units nearer to 1")
+        raise ValueError(_OUT_OF_RANGE)
     return values

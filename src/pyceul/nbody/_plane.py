@@ -120,7 +120,8 @@ def euler_axes(node: Any, inc: Any, angle: Any) -> Floats:
     normal = np.stack([sin_inc * sine, -sin_inc * cosine, cos_inc], axis=-1)
     along, across = np.cos(angle)[..., None], np.sin(angle)[..., None]
     first, second = along * to_node + across * to_summit, along * to_summit - across * to_node
-    return np.stack([first, second, normal], axis=-2) + 0.0
+    axes: Floats = np.stack([first, second, normal], axis=-2) + 0.0
+    return axes
 
 
 def turned(states: Floats, axes: Floats) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pyceul._arguments import Floats
+from pyceul.kepler import Elements
 from pyceul.plot._lines import add_text, axes_or_new
 from pyceul.threebody import HomographicMotion
 
@@ -51,6 +52,7 @@ def _times(motion: HomographicMotion) -> tuple[Floats, Floats]:
     else:
         widest = math.acos(((1 + orbit.e) / _REACH - 1) / orbit.e)
         anomalies = np.linspace(-widest, widest, _POINTS + 1)
-        since = replace(orbit, true_anomaly=anomalies).time_from_pericentre
+        path = Elements(q=orbit.q, e=orbit.e, true_anomaly=anomalies, gm=orbit.gm)
+        since = path.time_from_pericentre
         marked = since[[_POINTS // 20, _POINTS // 2, -_POINTS // 20]]
     return since - orbit.time_from_pericentre, marked - orbit.time_from_pericentre

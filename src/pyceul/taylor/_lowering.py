@@ -23,7 +23,12 @@ class _Term(NamedTuple):
 
 
 def lower(
-    graph: Graph, outputs: Sequence[int], group_sizes: Sequence[int], event_count: int = 0
+    graph: Graph,
+    outputs: Sequence[int],
+    group_sizes: Sequence[int],
+    event_count: int = 0,
+    *,
+    smooth: bool = False,
 ) -> Tape:
     """Return the tape that computes `outputs`.
 
@@ -79,7 +84,7 @@ def lower(
         event_count + len(guards),
         sum(graph.is_constant[i] for i in computed),
         len(guards),
-        series.may_be_blind,
+        series.may_be_blind and not smooth,
         np.array([graph.nodes[i].value for i in literals], np.float64).tobytes(),
         *(np.array(table, np.int32).tobytes() for table in tables),
     )

@@ -18,19 +18,24 @@ def trace(
     group_sizes: Sequence[int],
     parameter_count: int,
     event_count: int = 0,
+    *,
+    smooth: bool = False,
 ) -> Tape:
     """Trace ``function(t, state, *parameters)``, which returns the outputs.
 
     The state is cut into groups of the given sizes, and the stepper holds each group to its own
     relative accuracy. The last `event_count` outputs are event functions. Nothing is cached, so a
     changed closure or global always takes effect.
+
+    `smooth` promises that no root or exponential hides a kink or a switch, which spares the check
+    at the end of each step. That check takes the rounding of rates that cancel for a kink.
     """
     dimension = sum(group_sizes)
     graph = Graph(dimension, parameter_count)
     inputs = [Symbol(graph, index) for index in range(dimension + 1 + parameter_count)]
     time, state, parameters = inputs[dimension], inputs[:dimension], inputs[dimension + 1 :]
     outputs = traced(graph, lambda: function(time, state, *parameters))
-    return lower(graph, outputs, group_sizes, event_count)
+    return lower(graph, outputs, group_sizes, event_count, smooth=smooth)
 
 
 def traced(graph: Graph, call: Callable[[], Iterable[Any]]) -> list[int]:

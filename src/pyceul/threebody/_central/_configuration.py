@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,6 +23,10 @@ _HEIGHTS = {"L4": np.sqrt(0.75), "L5": -np.sqrt(0.75)}
 _NAMES = (*_LINES, *_HEIGHTS)
 _SIZES, _ANGLES = ("a", "q"), ("inc", "node", "argp")
 _PHASES = ("true_anomaly", "mean_anomaly", "time_from_pericentre")
+_AT_COLLISION = (
+    "on straight lines the bodies coincide at pericentre: give another time_from_pericentre, or "
+    "for a parabola give q"
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -80,10 +85,13 @@ class CentralConfiguration:
             given["q"] = 1.0
         if given["e"] == 1 and given.get("a", 0) > 0 and given.keys().isdisjoint(_PHASES):
             given["mean_anomaly"] = np.pi
-        if given["e"] == 1 and not given.get("q"):
-            _require_apart(given)
+        if given["e"] == 1 and not given.get("q") and not any(map(given.get, _PHASES)):
+            raise ValueError(_AT_COLLISION)
         orbit = kepler.Elements(gm=self.kepler_gm, **given)
-        return HomographicMotion(configuration=self, elements=orbit)
+        motion = HomographicMotion(configuration=self, elements=orbit)
+        if 0 in motion.collision_times:
+            raise ValueError(_AT_COLLISION)
+        return motion
 
     def stability(self, e: ArrayLike = 0.0) -> Stability:
         """Return the linear stability of the motion on ellipses, for 0 <= e < 1.
@@ -129,7 +137,7 @@ def central_configuration(gm: ArrayLike, name: str) -> CentralConfiguration:
             corners = np.array([0, 1, 0.5 + 1j * _HEIGHTS[name]])
             apart, kepler_gm = corners[:, None] - corners, masses.sum()
         places = apart @ (masses / masses.sum())
-    fits = np.finfo(float).tiny <= kepler_gm < np.inf
+    fits = sys.float_info.min <= kepler_gm < np.inf
     require("gm", masses.max(), fits, "in units in which the result fits in a double")
     return CentralConfiguration(
         name=name,
@@ -150,15 +158,6 @@ def central_configurations(gm: ArrayLike) -> dict[str, CentralConfiguration]:
     {'L1': 2, 'L2': 1, 'L3': 0, 'L4': None, 'L5': None}
     """
     return {name: central_configuration(gm, name) for name in _NAMES}
-
-
-def _require_apart(radial: dict[str, float]) -> None:
-    """Refuse elements of motion along straight lines that start in the triple collision."""
-    if not any(radial.get(name) for name in _PHASES):
-        raise ValueError(
-            "on straight lines the bodies coincide at pericentre: give a time_from_pericentre that "
-            "is not zero, or for a parabola give q"
-        )
 
 
 def _line(masses: Floats, order: tuple[int, int, int]) -> tuple[Floats, float]:

@@ -78,7 +78,8 @@ class HomographicMotion:
         require_memory(f"the output at {times.size} times", _BYTES_PER_TIME * times.size)
         self._require_no_collision(times)
         since = self.elements.time_from_pericentre + times
-        side = kepler.from_elements(replace(self.elements, time_from_pericentre=since))
+        moved = replace(self.elements, time_from_pericentre=since)  # type: ignore[call-arg]
+        side = kepler.from_elements(moved)
         ahead = np.cross(self._normal, side.reshape(*times.shape, 2, 3)).reshape(side.shape)
         x, y, _ = self.configuration.positions.T[..., None]
         states: Floats = x * side[..., None, :] + y * ahead[..., None, :] + 0.0
@@ -99,7 +100,7 @@ class HomographicMotion:
 
     @property
     def _normal(self) -> Floats:
-        return euler_axes(self.elements.node, self.elements.inc, 0.0)[2]
+        return euler_axes(self.elements.node, self.elements.inc, 0.0)[..., 2, :]
 
     @property
     def _inertia(self) -> float:

@@ -119,16 +119,15 @@ def _to_digits(masses: Any, digits: int) -> decimal.Decimal:
     rounded = three_masses("masses", number_array("masses", masses, 1)[..., 0])
     if rounded.ndim != 1:
         raise ValueError(f"with digits, masses must have shape (3,), got {rounded.shape}")
-    with decimal.localcontext(decimal.Context(prec=digits + _GUARD_DIGITS)) as context:
+    with decimal.localcontext(decimal.Context(prec=digits + _GUARD_DIGITS)):
         m1, m2, m3 = exact = [_decimal(mass) for mass in masses]
         if any(mass and not near for mass, near in zip(exact, rounded, strict=True)):
             raise ValueError("masses must lie within the range of a double")
-        root = decimal.Decimal(float(ratios(masses_in_line(rounded))))
+        root: decimal.Decimal = decimal.Decimal(float(ratios(masses_in_line(rounded))))
         # Each step doubles the digits. Two are spare, for masses that a double holds badly.
         for _ in range(digits.bit_length() + 2):
             root = _improved(root, 1, (m1, m2), (m2, m3))
-        context.prec = digits
-        return +root
+    return decimal.Context(prec=digits).plus(root)
 
 
 def _decimal(mass: Any) -> decimal.Decimal:

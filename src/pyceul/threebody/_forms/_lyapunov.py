@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyceul._arguments import Floats, require
+from pyceul.nbody._form import ANGLE, LENGTH, RATE, SPEED
 from pyceul.nbody._plane import euler_angles, euler_axes, turned
 from pyceul.nbody._states import centred, length
 from pyceul.taylor._stepping import Outcome
@@ -54,8 +55,10 @@ class LyapunovForm(ThreeBodyForm):
     --------
     >>> form = LyapunovForm([1, 0.3, 0.2], planar=True)
     >>> values = form.from_cartesian([[0] * 6, [1, 0, 0, 0, 1, 0], [0, 4, 0, -0.5, 0, 0]])
-    >>> dict(zip(form.variables, (values.round(3) + 0).tolist()))
-    {'r1': 1.0, 'r2': 4.0, 'psi': 1.571, 'dr1': 0.0, 'dr2': 0.0, 'dpsi': -0.875, 'w3': 1.0, 'phi': 0.0}
+    >>> form.variables
+    ('r1', 'r2', 'psi', 'dr1', 'dr2', 'dpsi', 'w3', 'phi')
+    >>> (values.round(3) + 0).tolist()
+    [1.0, 4.0, 1.571, 0.0, 0.0, -0.875, 1.0, 0.0]
     """
 
     def __init__(self, gm: ArrayLike, *, planar: bool = False) -> None:
@@ -70,6 +73,11 @@ class LyapunovForm(ThreeBodyForm):
     @property
     def _stop_count(self) -> int:
         return 0 if self.planar else 1
+
+    @property
+    def _dimensions(self) -> Sequence[tuple[float, float]]:
+        turning = 1 if self.planar else 3
+        return [LENGTH, LENGTH, ANGLE, SPEED, SPEED, RATE, *[RATE] * turning, *[ANGLE] * turning]
 
     def _encode(self, states: Floats) -> Floats:
         rows = (flattened(states) if self.planar else states - states[..., :1, :])[..., 1:, :]
@@ -93,7 +101,8 @@ class LyapunovForm(ThreeBodyForm):
             columns += [w3, phi]
         else:
             columns += [(w2 * cosine + up2 / r2) / sine, w2, w3, wrapped(node), inc, phi]
-        return np.stack(columns, axis=-1) + 0.0
+        values: Floats = np.stack(columns, axis=-1) + 0.0
+        return values
 
     def _decode(self, values: Floats) -> Floats:
         r1, r2, psi, dr1, dr2, dpsi, w1, w2, w3, *angles = self._in_space(values)

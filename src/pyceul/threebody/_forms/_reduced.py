@@ -18,6 +18,7 @@ from pyceul.nbody._elements import (
     circular_momenta,
     require_ellipses,
 )
+from pyceul.nbody._form import ACTION, ANGLE, ENERGY
 from pyceul.nbody._plane import euler_axes, invariable_plane, turned
 from pyceul.nbody._relative import CANONICAL
 from pyceul.nbody._states import centred, one_of
@@ -85,7 +86,9 @@ class ReducedForm(ThreeBodyForm):
     def hamiltonian(self, values: ArrayLike) -> Any:
         """Return the Hamiltonian, which is the energy about the barycentre, times G."""
         given = self._checked(values)
-        return self._evaluate("_energy", given).reshape(given.shape[:-1])[()]
+        form, units = self._in_natural_units(given)
+        energy = form._evaluate("_energy", given / units(self._dimensions)) * units(ENERGY)
+        return energy.reshape(given.shape[:-1])[()]
 
     def gradient(self, values: ArrayLike) -> Floats:
         """Return the derivative of the Hamiltonian by each variable, in the shape of `values`."""
@@ -109,6 +112,10 @@ class ReducedForm(ThreeBodyForm):
     def _weakness(self) -> str:
         coplanar = "" if self.planar else " and for coplanar orbits"
         return f"the reduced variables are singular at e = 0{coplanar}"
+
+    @property
+    def _dimensions(self) -> Sequence[tuple[float, float]]:
+        return [ACTION] * self._pairs + [ANGLE] * (len(self.variables) - self._pairs)
 
     def _encode(self, states: Floats) -> Floats:
         split = self._split
