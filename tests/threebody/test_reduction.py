@@ -157,6 +157,14 @@ def test_coplanar_orbits_convert_in_space_but_are_integrated_in_the_plane(inc):
         form.propagate(values, 1)
 
 
+@pytest.mark.parametrize("planar", [False, True])
+def test_small_eccentricities_take_few_steps(planar):
+    gm, states = on_orbits((0, 0 if planar else 0.3), e=1e-4, gm=(1, 1e-3, 3e-4))
+    form = ReducedForm(gm, convention="jacobi-interior", planar=planar)
+    moved = form.to_cartesian(form.propagate(form.from_cartesian(states), 100, max_steps=1000))
+    assert mismatch(moved, nbody.propagate(gm, states, 100)) < 1e-11
+
+
 def test_nearly_coplanar_orbits_lose_digits_aloud():
     gm, states = on_orbits((0, 1e-8))
     with pytest.warns(PyceulWarning, match="coplanar"):

@@ -13,11 +13,11 @@ from pyceul import kepler
 from pyceul._arguments import Floats
 from pyceul.kepler._arrays import checked_flag
 from pyceul.nbody import _delaunay, _poincare
-from pyceul.nbody._anomalies import carried_rates, slope
 from pyceul.nbody._elements import Split, require_ellipses
 from pyceul.nbody._form import Form
 from pyceul.nbody._relative import motion
 from pyceul.nbody._states import one_of
+from pyceul.nbody._substitution import carried_rates, gradient, replaced
 
 _KINDS = {"delaunay": _delaunay, "poincare": _poincare}
 _PHASE = 3
@@ -137,29 +137,24 @@ class CanonicalElements(Form):
         self._orbit.require_regular(self._columns(values))
 
     def _carried(self, values: Floats) -> Floats:
-        carried = values / self._scale
-        carried[..., _PHASE] = self._orbit.eccentric_phase(self._columns(values))
-        return super()._carried(carried)
+        own = values / self._scale
+        return super()._carried(replaced(own, self._orbit.stand_ins(self._columns(values))))
 
     def _shown(self, carried: Floats) -> Floats:
-        values = super()._shown(carried).copy()
-        values[..., _PHASE] = self._orbit.mean_phase(np.moveaxis(values, -1, 0))
-        return values * self._scale
+        own = super()._shown(carried)
+        return replaced(own, self._orbit.meanings(np.moveaxis(own, -1, 0))) * self._scale
 
     def _rates(self, values: Floats) -> Floats:
-        return self._evaluate("_mean_rates", values).reshape(values.shape) * self._scale
+        return self._evaluate("_canonical_rates", values).reshape(values.shape) * self._scale
 
     def _equations(self, carried: Sequence[Any]) -> list[Any]:
-        rates, changed = self._mean_rates(carried), []
+        rates, changed = self._canonical_rates(carried), []
         for first in range(0, len(carried), 6):
             own = carried[first : first + 6]
-            changed += carried_rates(own, rates[first : first + 6], self._means(own))
+            changed += carried_rates(own, rates[first : first + 6], self._orbit.meanings(own))
         return changed
 
-    def _means(self, own: Sequence[Any]) -> dict[int, Any]:
-        return {_PHASE: self._orbit.mean_phase(own)}
-
-    def _mean_rates(self, carried: Sequence[Any]) -> list[Any]:
+    def _canonical_rates(self, carried: Sequence[Any]) -> list[Any]:
         """Return Hamilton's equations, from each orbit's perturbations by the chain rule."""
         split = self._split
         orbits = [carried[first : first + 6] for first in range(0, len(carried), 6)]
@@ -167,7 +162,7 @@ class CanonicalElements(Form):
         for own, gm in zip(orbits, split.kepler_gm, strict=True):
             mean_motions.append((gm / own[0]) ** 2 / own[0])
             positions.append(np.array(self._orbit.position(own, gm), dtype=object))
-            velocities.append(self._slopes(positions[-1], own, _PHASE) * mean_motions[-1])
+            velocities.append(self._slopes(positions[-1], own)[:, _PHASE] * mean_motions[-1])
         unboosted = [
             velocity / boost for velocity, boost in zip(velocities, split.boost, strict=True)
         ]
@@ -177,13 +172,10 @@ class CanonicalElements(Form):
         for i, own in enumerate(orbits):
             r = positions[i]
             pull = pulls[i] * split.boost[i] + r * (split.surplus[i] * (r @ r) ** -1.5)
-            gradient = [
-                drifts[i] @ self._slopes(velocities[i], own, by) - pull @ self._slopes(r, own, by)
-                for by in range(6)
-            ]
-            gradient[0] += mean_motions[i]
-            rates += [*(-entry for entry in gradient[3:]), *gradient[:3]]
+            slopes = drifts[i] @ self._slopes(velocities[i], own) - pull @ self._slopes(r, own)
+            slopes[0] += mean_motions[i]
+            rates += [*-slopes[3:], *slopes[:3]]
         return rates
 
-    def _slopes(self, vector: Any, own: Sequence[Any], by: int) -> Any:
-        return np.array([slope(x, own, by, self._means(own)) for x in vector], dtype=object)
+    def _slopes(self, vector: Any, own: Sequence[Any]) -> Any:
+        return np.array([gradient(x, own, self._orbit.meanings(own)) for x in vector], dtype=object)

@@ -1,4 +1,7 @@
-"""Delaunay's elements of one orbit, for a unit mass."""
+"""Delaunay's elements of one orbit, for a unit mass.
+
+The integrator carries (L, phi, inc, E, g, h), where e = sin(phi) and E is the eccentric anomaly.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -16,15 +19,17 @@ WEAKNESS = "Delaunay's elements are singular at e = 0 and at inclinations of 0 a
 SLACK = 16 * float(np.finfo(np.float64).eps)
 
 
-def eccentricity(circular: Any, momentum: Any) -> Any:
-    """Return e from L and G, as numbers or as traced values."""
-    return np.sqrt((circular - momentum) / circular * (1 + momentum / circular))
-
-
 def eccentricity_of(circular: Floats, momentum: Floats) -> Floats:
     """Return e from an L and a G of either sign, which rounding may have made the larger."""
-    e: Floats = eccentricity(circular, np.minimum(np.abs(momentum), circular))
+    size = np.minimum(np.abs(momentum), circular)
+    e: Floats = np.sqrt((circular - size) / circular * (1 + size / circular))
     return e
+
+
+def angle_and_anomaly(circular: Floats, momentum: Floats, mean: Floats) -> tuple[Floats, Floats]:
+    """Return phi, for which G = L cos(phi), and the eccentric anomaly."""
+    e = eccentricity_of(circular, momentum)
+    return np.arctan2(e, momentum / circular), kepler.eccentric_anomaly(mean, e)
 
 
 def require_ellipse(circular: Floats, momentum: Floats) -> None:
@@ -42,11 +47,10 @@ def encode(elements: kepler.Elements) -> list[Floats]:
 
 def decode(columns: Floats, gm: Floats) -> kepler.Elements:
     circular, momentum, vertical, mean, argp, node = columns
-    below, above = (np.sqrt(np.maximum(momentum + sign * vertical, 0)) for sign in (-1, 1))
     return kepler.Elements(
         a=circular / gm * circular,
         e=eccentricity_of(circular, momentum),
-        inc=2 * np.arctan2(below, above),
+        inc=_inclination(momentum, vertical),
         node=node,
         argp=argp,
         mean_anomaly=mean,
@@ -66,31 +70,33 @@ def require_regular(columns: Floats) -> None:
         raise ValueError(f"the equations have no rates here: {WEAKNESS}. Use Poincaré's")
 
 
-def eccentric_phase(columns: Floats) -> Floats:
-    phase: Floats = kepler.eccentric_anomaly(columns[3], eccentricity_of(columns[0], columns[1]))
-    return phase
+def stand_ins(columns: Floats) -> dict[int, Floats]:
+    phi, anomaly = angle_and_anomaly(columns[0], columns[1], columns[3])
+    return {1: phi, 2: _inclination(columns[1], columns[2]), 3: anomaly}
 
 
-def mean_phase(carried: Sequence[Any]) -> Any:
-    return carried[3] - eccentricity(carried[0], carried[1]) * np.sin(carried[3])
+def meanings(carried: Sequence[Any]) -> dict[int, Any]:
+    circular, phi, inc, anomaly = carried[:4]
+    momentum = circular * np.cos(phi)
+    return {1: momentum, 2: momentum * np.cos(inc), 3: anomaly - np.sin(phi) * np.sin(anomaly)}
 
 
-def in_plane(circular: Any, momentum: Any, anomaly: Any, argp: Any, gm: float) -> tuple[Any, Any]:
-    """Return the traced position along the node and across it. A negative G turns clockwise."""
+def in_plane(circular: Any, phi: Any, anomaly: Any, argp: Any, gm: float) -> tuple[Any, Any]:
+    """Return the traced position along the node and across it. An obtuse phi turns clockwise."""
     a = circular / gm * circular
-    along = a * (np.cos(anomaly) - eccentricity(circular, momentum))
-    across = a * momentum / circular * np.sin(anomaly)
+    along, across = a * (np.cos(anomaly) - np.sin(phi)), a * np.cos(phi) * np.sin(anomaly)
     cosine, sine = np.cos(argp), np.sin(argp)
     return along * cosine - across * sine, along * sine + across * cosine
 
 
 def position(carried: Sequence[Any], gm: float) -> list[Any]:
-    circular, momentum, vertical, anomaly, argp, node = carried
-    x, y = in_plane(circular, momentum, anomaly, argp, gm)
-    level = y * vertical / momentum
-    height = y * np.sqrt((momentum - vertical) / momentum * (1 + vertical / momentum))
-    return [
-        x * np.cos(node) - level * np.sin(node),
-        x * np.sin(node) + level * np.cos(node),
-        height,
-    ]
+    circular, phi, inc, anomaly, argp, node = carried
+    x, y = in_plane(circular, phi, anomaly, argp, gm)
+    level, cosine, sine = y * np.cos(inc), np.cos(node), np.sin(node)
+    return [x * cosine - level * sine, x * sine + level * cosine, y * np.sin(inc)]
+
+
+def _inclination(momentum: Floats, vertical: Floats) -> Floats:
+    below, above = (np.sqrt(np.maximum(momentum + sign * vertical, 0)) for sign in (-1, 1))
+    inc: Floats = 2 * np.arctan2(below, above)
+    return inc

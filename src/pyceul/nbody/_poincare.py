@@ -1,4 +1,7 @@
-"""Poincaré's rectangular elements of one orbit, for a unit mass."""
+"""Poincaré's rectangular elements of one orbit, for a unit mass.
+
+The integrator carries the eccentric longitude in place of the mean one.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -56,16 +59,15 @@ def require_regular(columns: Floats) -> None:
         raise ValueError(f"the equations have no rates here: {WEAKNESS}. Turn the axes over")
 
 
-def eccentric_phase(columns: Floats) -> Floats:
+def stand_ins(columns: Floats) -> dict[int, Floats]:
     k, h = _eccentricity_vector(columns)
     varpi = np.arctan2(h, k)
-    phase: Floats = varpi + kepler.eccentric_anomaly(columns[3] - varpi, np.hypot(k, h))
-    return phase
+    return {3: varpi + kepler.eccentric_anomaly(columns[3] - varpi, np.hypot(k, h))}
 
 
-def mean_phase(carried: Sequence[Any]) -> Any:
+def meanings(carried: Sequence[Any]) -> dict[int, Any]:
     k, h = _eccentricity_vector(carried)
-    return carried[3] - k * np.sin(carried[3]) + h * np.cos(carried[3])
+    return {3: carried[3] - k * np.sin(carried[3]) + h * np.cos(carried[3])}
 
 
 def position(carried: Sequence[Any], gm: float) -> list[Any]:

@@ -1,4 +1,4 @@
-"""The three-body problem: Lagrange's equilateral triangle and its stability."""
+"""The three-body problem: its forms, its exact solutions and their stability."""
 
 from pyceul.threebody._central._collinear import collinear_stability
 from pyceul.threebody._central._configuration import (

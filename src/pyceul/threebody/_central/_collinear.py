@@ -5,7 +5,7 @@ change of shape obeys
 
     X'' - 2 Y' = (3 + 2 b) X / w,    Y'' + 2 X' = -b Y / w,    Z'' + Z = -b Z / w,
 
-where w = 1 + e cos v, and the masses enter through b alone (Meyer and Schmidt 2005).
+where w = 1 + e cos v, and the masses enter through b alone.
 """
 
 from collections.abc import Sequence
@@ -82,7 +82,7 @@ def mass_parameter(masses: Floats) -> Floats:
     """Return b, from 0 for a dominant middle mass to 7 for none between equal ones.
 
     2 + b is the sum of (m_i + m_j) / r_ij³ over the square of the angular velocity. This form of it
-    has no difference (Martínez, Samà and Simó 2006).
+    has no difference.
     """
     ordered = np.where(masses[..., :1] < masses[..., 2:], masses[..., ::-1], masses)
     x = ratios(ordered)

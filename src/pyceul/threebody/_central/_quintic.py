@@ -123,7 +123,7 @@ def _to_digits(masses: Any, digits: int) -> decimal.Decimal:
         m1, m2, m3 = exact = [_decimal(mass) for mass in masses]
         if any(mass and not near for mass, near in zip(exact, rounded, strict=True)):
             raise ValueError("masses must lie within the range of a double")
-        root: decimal.Decimal = decimal.Decimal(float(ratios(masses_in_line(rounded))))
+        root = decimal.Decimal(float(ratios(masses_in_line(rounded))))
         # Each step doubles the digits. Two are spare, for masses that a double holds badly.
         for _ in range(digits.bit_length() + 2):
             root = _improved(root, 1, (m1, m2), (m2, m3))
@@ -133,7 +133,7 @@ def _to_digits(masses: Any, digits: int) -> decimal.Decimal:
 def _decimal(mass: Any) -> decimal.Decimal:
     if hasattr(mass, "_mpf_"):
         _, digits, twos, _ = mass._mpf_
-        return int(digits) * decimal.Decimal(2) ** twos
+        return int(digits) * decimal.Decimal(2) ** int(twos)
     if isinstance(mass, decimal.Decimal | str):
         return +decimal.Decimal(mass)
     plain = mass.item() if isinstance(mass, np.generic) else mass

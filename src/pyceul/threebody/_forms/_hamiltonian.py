@@ -1,7 +1,8 @@
 """The Hamiltonian of two orbits whose nodes have been eliminated, on traced values.
 
-The variables are the momenta and then their angles, with eccentric anomalies in the places of the
-mean ones: (L1, G1, L2, G2, c; E1, g1, E2, g2, h), or (L1, G1, L2, c; E1, kappa, E2, varpi2).
+The variables are the momenta and then their angles: (L1, G1, L2, G2, c; l1, g1, l2, g2, h) with two
+constants after them, or (L1, G1, L2, c; l1, kappa, l2, varpi2). The integrator carries each orbit's
+phi, for which G = L cos(phi), and its eccentric anomaly, in the places that `_places` names.
 """
 
 from collections.abc import Sequence
@@ -9,53 +10,66 @@ from typing import Any
 
 import numpy as np
 
-from pyceul.nbody._anomalies import slope
-from pyceul.nbody._delaunay import eccentricity, in_plane
+from pyceul._arguments import Floats
+from pyceul.nbody._delaunay import angle_and_anomaly, in_plane
 from pyceul.nbody._elements import Split
 from pyceul.nbody._relative import CANONICAL
+from pyceul.nbody._substitution import gradient
 
 
-def orbits_of(variables: Any) -> list[tuple[Any, Any, Any, Any]]:
-    """Return L, G, the anomaly and the angle of pericentre of each orbit."""
-    if len(variables) == 8:
-        big1, g1, big2, total, anomaly1, kappa, anomaly2, _ = variables
-        return [(big1, g1, anomaly1, kappa), (big2, total - g1, anomaly2, 0.0)]
-    return [tuple(variables[first + i] for i in (0, 1, 5, 6)) for first in (0, 2)]
+def _places(variables: Any) -> list[tuple[int, int, int]]:
+    """Return the places of L, phi and the anomaly of each orbit."""
+    return [(0, 1, 4), (2, 3, 6)] if len(variables) == 8 else [(0, 1, 5), (2, 3, 7)]
 
 
-def anomaly_places(count: int) -> tuple[int, int]:
-    """Return where the two anomalies are among `count` variables."""
-    return (4, 6) if count == 8 else (5, 7)
+def orbits_of(columns: Floats) -> list[list[Floats]]:
+    """Return L, G, l and g of each orbit. In the plane, g counts from the second pericentre."""
+    if len(columns) == 8:
+        outer = [columns[2], columns[3] - columns[1], columns[6], np.zeros_like(columns[0])]
+        return [list(columns[[0, 1, 4, 5]]), outer]
+    return [list(columns[[0, 1, 5, 6]]), list(columns[[2, 3, 7, 8]])]
 
 
-def mean_anomalies(carried: Any) -> dict[int, Any]:
-    """Return the two mean anomalies by their places, as numbers or as traced values."""
-    means = (
-        anomaly - eccentricity(circular, momentum) * np.sin(anomaly)
-        for circular, momentum, anomaly, _ in orbits_of(carried)
-    )
-    return dict(zip(anomaly_places(len(carried)), means, strict=True))
+def stand_ins(columns: Floats) -> dict[int, Floats]:
+    """Return the carried variables that differ from the canonical ones, by their places."""
+    found: dict[int, Floats] = {}
+    for (_, phi, anomaly), orbit in zip(_places(columns), orbits_of(columns), strict=True):
+        found[phi], found[anomaly] = angle_and_anomaly(*orbit[:3])
+    return found
+
+
+def meanings(carried: Any) -> dict[int, Any]:
+    """Return the canonical variables in those places, as numbers or as traced values."""
+    found = {}
+    for circular, phi, anomaly in _places(carried):
+        found[phi] = carried[circular] * np.cos(carried[phi])
+        found[anomaly] = carried[anomaly] - np.sin(carried[phi]) * np.sin(carried[anomaly])
+    if len(carried) == 8:
+        found[3] = found[3] + found[1]
+    return found
 
 
 def hamiltonian(split: Split, carried: Sequence[Any]) -> Any:
     """Return the energy, times G."""
     m0, m1, m2 = split.gm.tolist()
-    means, kepler_part, positions, momenta = mean_anomalies(carried), 0, [], []
-    for (circular, momentum, anomaly, argp), place, mass, gm in zip(
-        orbits_of(carried), means, split.reduced_masses, split.kepler_gm, strict=True
+    canonical, kepler_part, positions, momenta = meanings(carried), 0, [], []
+    pericentres = (carried[5], 0.0) if len(carried) == 8 else (carried[6], carried[8])
+    for (circular, phi, anomaly), argp, mass, gm in zip(
+        _places(carried), pericentres, split.reduced_masses, split.kepler_gm, strict=True
     ):
-        speed = gm / (circular / mass)
-        kepler_part -= mass * speed**2 / 2
-        position = in_plane(circular / mass, momentum / mass, anomaly, argp, gm)
-        positions.append(position)
+        specific = carried[circular] / mass
+        kepler_part -= mass * (gm / specific) ** 2 / 2
+        positions.append(in_plane(specific, carried[phi], carried[anomaly], argp, gm))
         if split.system == CANONICAL:
-            scale = mass * speed**2 / (circular / mass)
-            momenta.append([scale * slope(x, carried, place, means) for x in position])
+            scale = mass * (gm / specific) ** 2 / specific
+            momenta.append(
+                [scale * gradient(x, carried, canonical)[anomaly] for x in positions[-1]]
+            )
 
     def across_planes(first: Sequence[Any], second: Sequence[Any]) -> Any:
         if len(carried) == 8:
             return first[0] * second[0] + first[1] * second[1]
-        _, inner, _, outer, total = carried[:5]
+        inner, outer, total = canonical[1], canonical[3], carried[4]
         cos_mutual = ((total - outer) / inner * (total + outer) - inner) / (2 * outer)
         return -(first[0] * second[0] + first[1] * second[1] * cos_mutual)
 

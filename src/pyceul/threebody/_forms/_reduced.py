@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from pyceul import kepler
 from pyceul._arguments import Floats, require
-from pyceul.nbody._anomalies import carried_rates, slope
 from pyceul.nbody._delaunay import eccentricity_of, require_ellipse
 from pyceul.nbody._elements import (
     JACOBI_CENTRAL,
@@ -22,13 +21,9 @@ from pyceul.nbody._form import ACTION, ANGLE, ENERGY
 from pyceul.nbody._plane import euler_axes, invariable_plane, turned
 from pyceul.nbody._relative import CANONICAL
 from pyceul.nbody._states import centred, one_of
+from pyceul.nbody._substitution import carried_rates, gradient, replaced
 from pyceul.taylor._stepping import Run
-from pyceul.threebody._forms._hamiltonian import (
-    anomaly_places,
-    hamiltonian,
-    mean_anomalies,
-    orbits_of,
-)
+from pyceul.threebody._forms._hamiltonian import hamiltonian, meanings, orbits_of, stand_ins
 from pyceul.threebody._forms._nodes import excesses, inclinations_from_momenta
 from pyceul.threebody._forms._shared import ThreeBodyForm, columns_of, flattened, wrapped
 
@@ -171,7 +166,7 @@ class ReducedForm(ThreeBodyForm):
     def _both(self, values: Floats) -> list[Floats]:
         """Return L, G, the anomaly and the angle of pericentre, with a last axis of two orbits."""
         pairs = zip(*orbits_of(columns_of(values)), strict=True)
-        return [np.stack(np.broadcast_arrays(*pair), axis=-1) for pair in pairs]
+        return [np.stack(pair, axis=-1) for pair in pairs]
 
     def _require_valid(self, values: Floats) -> None:
         circular, momentum, _, _ = self._both(values)
@@ -195,32 +190,21 @@ class ReducedForm(ThreeBodyForm):
         return super()._run(start, times, parts, max_steps)
 
     def _carried(self, values: Floats) -> Floats:
-        circular, momentum, mean, _ = self._both(values)
-        carried = values.copy()
-        anomalies = kepler.eccentric_anomaly(mean, eccentricity_of(circular, momentum))
-        carried[:, anomaly_places(values.shape[-1])] = anomalies
-        return carried
+        return replaced(values, stand_ins(values.T))
 
     def _shown(self, carried: Floats) -> Floats:
-        values = carried.copy()
-        for place, mean in mean_anomalies(carried.T).items():
-            values[:, place] = mean
-        return values
+        return replaced(carried, meanings(carried.T))
 
     def _rates(self, values: Floats) -> Floats:
-        return self._evaluate("_mean_rates", values).reshape(values.shape)
+        return self._evaluate("_canonical_rates", values).reshape(values.shape)
 
     def _energy(self, carried: Sequence[Any]) -> list[Any]:
         return [hamiltonian(self._split, carried)]
 
-    def _mean_rates(self, carried: Sequence[Any]) -> list[Any]:
-        energy, means, half = (
-            hamiltonian(self._split, carried),
-            mean_anomalies(carried),
-            self._pairs,
-        )
-        slopes = [slope(energy, carried, by, means) for by in range(len(carried))]
+    def _canonical_rates(self, carried: Sequence[Any]) -> list[Any]:
+        slopes = gradient(hamiltonian(self._split, carried), carried, meanings(carried))
+        half = self._pairs
         return [*(-entry for entry in slopes[half : 2 * half]), *slopes[:half], *slopes[2 * half :]]
 
     def _equations(self, carried: Sequence[Any]) -> list[Any]:
-        return carried_rates(carried, self._mean_rates(carried), mean_anomalies(carried))
+        return carried_rates(carried, self._canonical_rates(carried), meanings(carried))
