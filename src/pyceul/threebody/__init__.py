@@ -1,5 +1,17 @@
-"""The three-body problem: Lagrange's equilateral triangle and its stability."""
+"""The three-body problem: its forms, its exact solutions and their stability."""
 
+from pyceul.threebody._central._collinear import collinear_stability
+from pyceul.threebody._central._configuration import (
+    CentralConfiguration,
+    central_configuration,
+    central_configurations,
+)
+from pyceul.threebody._central._homographic import HomographicMotion
+from pyceul.threebody._central._quintic import collinear_ratio
+from pyceul.threebody._central._residual import central_residual
+from pyceul.threebody._forms._lyapunov import LyapunovForm
+from pyceul.threebody._forms._nodes import inclinations_from_momenta, momenta_from_inclinations
+from pyceul.threebody._forms._reduced import ReducedForm
 from pyceul.threebody._periodic._orbit import ThreeBodyOrbit, periodic_orbit
 from pyceul.threebody._periodic._starts import collinear_start
 from pyceul.threebody._triangle._boundaries import (
@@ -25,9 +37,13 @@ from pyceul.threebody._triangle._verdict import triangle_stability
 
 __all__ = [
     "TRIANGLE_SYSTEMS",
+    "CentralConfiguration",
     "ForceLaw",
+    "HomographicMotion",
     "InvariantSeries",
     "LocalConstants",
+    "LyapunovForm",
+    "ReducedForm",
     "RouthCriterion",
     "SmallMassCriterion",
     "ThreeBodyOrbit",
@@ -40,7 +56,14 @@ __all__ = [
     "TriangleSurveyRow",
     "TriangleSystem",
     "beta_from_mu",
+    "central_configuration",
+    "central_configurations",
+    "central_residual",
+    "collinear_ratio",
+    "collinear_stability",
     "collinear_start",
+    "inclinations_from_momenta",
+    "momenta_from_inclinations",
     "mu_from_beta",
     "periodic_orbit",
     "routh_criterion",
