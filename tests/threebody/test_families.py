@@ -184,6 +184,15 @@ def test_folds_and_bifurcations(halos):
             assert np.count_nonzero(np.abs(multipliers - wanted) < 0.02) == 3 + wanted
 
 
+def test_close_pairs_of_bifurcations_are_not_missed():
+    dense = MOON.family("halo", point=2, period=1.3, members=1500)
+    growing = np.count_nonzero(np.abs(dense.stability.multipliers) > 1 + 1e-6, axis=1)
+    changes = dense.periods[1:][np.diff(growing) != 0]
+    assert_allclose(
+        [found.orbit.period for found in dense.bifurcations], changes, rtol=0, atol=3e-3
+    )
+
+
 def test_the_first_member_with_a_constant_is_returned(halos):
     first, *others = halos.where(jacobi=3.0)
     assert len(others) == 2

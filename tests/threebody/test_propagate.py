@@ -62,7 +62,7 @@ def test_bits_depend_on_neither_neighbours_nor_workers(each_isa):
     together = MOON.propagate(starts, 2, workers=1)
     assert_array_equal(MOON.propagate(starts, 2, workers=3), together)
     assert_array_equal(MOON.propagate(starts[::3], 2), together[::3])
-    assert_array_equal(MOON.propagate(starts[4], 2), together[4])
+    assert_array_equal(MOON.propagate(starts[4], 2.0), together[4])
 
 
 def test_another_process_can_do_the_work():

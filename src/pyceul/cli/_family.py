@@ -21,10 +21,10 @@ def register(commands: Any) -> None:
     parser = commands.add_parser(
         "family",
         help="follow a family of periodic orbits of the restricted problem",
-        description="Follow a family of periodic orbits of the circular restricted problem from its\n"
-        "start, with the stability of each member and the bifurcations.",
+        description="Follow a family of periodic orbits of the circular restricted problem\n"
+        "from its start, with the stability of each member and the bifurcations.",
         epilog="examples:\n"
-        "  pyceul family halo --system earth-moon --point 2 --branch south -o halo.png -o halo.csv\n"
+        "  pyceul family halo --system earth-moon --point 2 --branch south -o a.png -o a.csv\n"
         "  pyceul family lyapunov --mu 3e-6 --point 1 --jacobi 3.0005 --members 1 --json",
     )
     parser.add_argument(

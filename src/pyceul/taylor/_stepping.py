@@ -108,6 +108,9 @@ class Run:
             raise IntegrationError(message, time, self.state[member, :, 0].copy())
 
 
+_USUAL_CONTROL, _NO_RECORDS = Control(), Records()
+
+
 def in_parts(values: ArrayLike, parts: int = DOUBLE_DOUBLE) -> Floats:
     """Return doubles with a new last axis of parts."""
     doubles = np.asarray(values, dtype=np.float64)
@@ -131,10 +134,10 @@ def integrate(
     `state` broadcasts to (members, dimension, parts), and `end` to (members, 2). So does `start`,
     unless it is one float.
     """
-    control, records = control or Control(), records or Records()
+    control, records = control or _USUAL_CONTROL, records or _NO_RECORDS
     count, _, parts = parameters.shape
     states, times = np.empty((count, jet.dimension, parts)), np.empty((count, 2))
-    states[...], times[...] = state, start if np.ndim(start) else (start, 0)
+    states[...], times[...] = state, start if getattr(start, "ndim", 0) else (start, 0)
     outcome, steps = np.empty(count, np.uint8), np.empty(count, np.int64)
     samples = np.full((count, len(records.sample_times), jet.dimension, parts), np.nan)
     wanted = records.points, records.series, records.events
@@ -144,7 +147,7 @@ def integrate(
         states,
         np.ascontiguousarray(parameters),
         times,
-        np.ascontiguousarray(np.broadcast_to(end, (count, 2))),
+        np.ascontiguousarray(end if end.shape == (count, 2) else np.broadcast_to(end, (count, 2))),
         outcome,
         steps,
         order=order,

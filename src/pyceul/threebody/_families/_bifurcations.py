@@ -16,6 +16,7 @@ from pyceul.threebody._families._stretch import Members, Stretch
 _KINDS = ("branch", "period-doubling", "torus")
 _NOISE = 1e-12
 _NEAR = 1e-3
+_CROWD = 32
 
 
 @dataclass(frozen=True)
@@ -25,9 +26,9 @@ class Bifurcation:
     Attributes
     ----------
     kind : str
-        ``"fold"``: the Jacobi constant turns back. ``"branch"``: a pair passes 1, and another family
-        of the same period crosses. ``"period-doubling"``: a pair passes -1. ``"torus"``: two pairs
-        meet on the unit circle and leave it.
+        ``"fold"``: the Jacobi constant turns back. ``"branch"``: a pair passes 1, and another
+        family of the same period crosses. ``"period-doubling"``: a pair passes -1. ``"torus"``: two
+        pairs meet on the unit circle and leave it.
     orbit : PeriodicOrbit
 
     Examples
@@ -55,11 +56,20 @@ def _tests(members: Members) -> tuple[Floats, Floats]:
     return tests.T / (1 + np.abs(matrices).max(axis=(1, 2)))[:, None], first
 
 
+def _grazes(stretch: Stretch, arcs: Floats) -> Floats:
+    """Return arclengths that crowd where a test turns near zero, and so may cross it twice."""
+    tests = np.abs(_tests(stretch.members(arcs))[0])
+    before, middle, after = tests[:-2], tests[1:-1], tests[2:]
+    dips = (middle <= np.minimum(before, after)) & (4 * middle < before + after)
+    spans = [np.linspace(arcs[i], arcs[i + 2], _CROWD) for i in np.flatnonzero(dips.any(axis=1))]
+    return np.ravel(spans)
+
+
 def bifurcations_in(stretch: Stretch) -> Iterator[Bifurcation]:
     """Yield those of one stretch, in order."""
     arcs = stretch.samples(2 * SAMPLES_A_STRIDE)
     arcs[0] = arcs[0] or _NEAR * arcs[1]
-    members = stretch.members(arcs)
+    members = stretch.members(arcs := np.union1d(arcs, _grazes(stretch, arcs)))
     tests, _ = _tests(members)
     noise = _NOISE * np.abs(members.shots.matrices).max(axis=(1, 2, 3)) + members.doubt
     found = []

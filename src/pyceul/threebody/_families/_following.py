@@ -209,7 +209,7 @@ def _last_off_the_plane(stretch: Stretch) -> float:
     """Return the arclength just before the height of the start changes sign."""
     arcs = np.linspace(stretch.arcs[-2], stretch.arcs[-1], round(1 / _SHORT_OF_JUNCTION))
     heights = stretch.shooting.moved(stretch.guesses(arcs)[0])[0].high[:, 0, Z]
-    return float(arcs[max(np.argmax(heights * heights[0] <= 0) - 2, 1)])
+    return float(arcs[max(int(np.argmax(heights * heights[0] <= 0)) - 2, 1)])
 
 
 def _halo_seed(kind: Kind) -> Seed:

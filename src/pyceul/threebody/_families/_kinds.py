@@ -26,6 +26,7 @@ _POINTS = {
     "short_period": (4, 5),
     "long_period": (4, 5),
 }
+_NAMES = {"lyapunov": "Lyapunov", "dro": "distant retrograde"}
 FAMILIES = tuple(_POINTS)
 SMALLEST_MU = 1e-10
 _ROUTH_MU = (1 - math.sqrt(23 / 27)) / 2
@@ -71,7 +72,7 @@ class Kind:
         words = (
             f"L{self.point}" if self.point else None,
             self.branch,
-            self.family.replace("_", "-"),
+            _NAMES.get(self.family, self.family.replace("_", "-")),
         )
         return " ".join(filter(None, words))
 

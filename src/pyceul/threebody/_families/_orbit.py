@@ -124,7 +124,7 @@ class PeriodicOrbit:
         return manifold_of(self, kind, side, duration, count, offset, samples)
 
     def plot(self, ax: Axes | None = None, *, plane: str | None = None) -> Axes:
-        """Draw the orbit in the plane ``"xy"``, ``"xz"`` or ``"yz"``; by default, one that suits."""
+        """Draw the orbit in the plane ``"xy"``, ``"xz"`` or ``"yz"``; by default, its best."""
         from pyceul.plot._restricted_orbits import draw_orbit
 
         return draw_orbit(self, ax, plane)
@@ -132,7 +132,8 @@ class PeriodicOrbit:
     def __repr__(self) -> str:
         verdict = "not periodic" if self.stability is None else self.stability.verdict
         name = f"{self.family}, " if self.family else ""
-        return f"<PeriodicOrbit: {name}jacobi {self.jacobi:.12g}, period {self.period:.12g}, {verdict}>"
+        numbers = f"jacobi {self.jacobi:.12g}, period {self.period:.12g}"
+        return f"<PeriodicOrbit: {name}{numbers}, {verdict}>"
 
 
 def index_of(stability: Stability) -> Any:
@@ -162,7 +163,7 @@ def starts_of(
 def polished(
     mu: float, shooting: Shooting, normals: ArrayLike, kind: Kind | None = None
 ) -> PeriodicOrbit:
-    """Return the nearest exact orbit to a mesh that solves its equations, found in double-double."""
+    """Return the orbit of a mesh that solves its equations, refined in double-double."""
     is_short = _equations.steps_taken(shooting(shooting.origin)) < _MOST_STEPS_FOR_PRECISE_MATRICES
     flow = _frame.flow_of(mu, DOUBLE_DOUBLE, DOUBLE_DOUBLE if is_short else DOUBLE)
     shooting = replace(shooting, flow=flow, keeps_points=False)

@@ -53,7 +53,7 @@ def _gradients(states: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class PolarShooting(Shooting):
-    """All nodes but the first move along polar coordinates, in which the legs' gaps are measured."""
+    """All nodes but the first move along polar coordinates, which also measure the gaps."""
 
     width: float = 1.0
     """The size of a large change in anything but an angle."""

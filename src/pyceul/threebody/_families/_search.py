@@ -75,7 +75,7 @@ def _profile(stretch: Stretch, name: str) -> tuple[Floats, Floats]:
 
 
 def crossings(stretch: Stretch, target: Target, arcs: Floats, values: Floats) -> Iterator[float]:
-    """Yield the arclengths at which a profile meets its target. The start of a family is no orbit."""
+    """Yield the arclengths at which a profile meets its target, after its start."""
     for (left, before), (right, after) in pairwise(zip(arcs, values - target.value, strict=True)):
         if before * after < 0 or (after == 0 and before != 0):
             yield root(

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,16 +14,46 @@ from pyceul._parallel import Parallel
 from pyceul.taylor._members import Members, integrate_members
 from pyceul.taylor._options import failure_message, step_control
 from pyceul.taylor._parameters import Parameters
-from pyceul.taylor._stepping import DOUBLE, Records, Run, in_parts
+from pyceul.taylor._stepping import DOUBLE, Records, Run, in_parts, integrate
 from pyceul.threebody._restricted._states import starting_states
 
 _PAIRS_OF_COLUMNS = np.eye(6).reshape(3, 12)
+_WITH_COLUMNS = np.hstack([np.zeros((3, 6)), _PAIRS_OF_COLUMNS])[..., None]
 
 
 def propagate(
     mu: float, states: ArrayLike, t: ArrayLike, stm: bool, max_steps: int | None, parallel: Parallel
 ) -> Floats | tuple[Floats, Floats]:
     """Implement `CR3BP.propagate`."""
+    if max_steps is None and (quick := _alone(mu, states, t, stm)) is not None:
+        return quick
+    return _broadcast(mu, states, t, stm, max_steps, parallel)
+
+
+def _alone(mu: float, state: Any, t: Any, stm: bool) -> Floats | tuple[Floats, Floats] | None:
+    """Integrate one plain state, whose checks and chunks would cost more than a short run does.
+
+    Anything unusual, failure included, is left to the general way.
+    """
+    if type(state) is not np.ndarray or state.shape != (6,) or state.dtype != np.float64:
+        return None
+    numbers = state.tolist()
+    if not (isinstance(t, float) and abs(t) < 1e100 and math.isfinite(sum(numbers))):
+        return None
+    if numbers[0] in (-mu, 1 - mu):
+        return None
+    start = _WITH_COLUMNS.copy() if stm else np.empty((1, 6, 1))
+    start[:, :6, 0] = state
+    parameters = np.array([[[mu], [0.0]]] * len(start))
+    run = integrate(RestrictedJet(stm), start, parameters, np.array([[t, 0.0]] * len(start)))
+    if any(run.outcome.tolist()):
+        return None
+    return (run.state[0, :6, 0], run.state[:, 6:].reshape(6, 6).T) if stm else run.state[0, :, 0]
+
+
+def _broadcast(
+    mu: float, states: ArrayLike, t: ArrayLike, stm: bool, max_steps: int | None, parallel: Parallel
+) -> Floats | tuple[Floats, Floats]:
     starts, times = starting_states("states", states, mu), real_array("t", t)
     require("t", times, np.abs(times) <= 1e100, "at most 1e100 in size")
     owners = np.arange(starts[..., 0].size).reshape(starts.shape[:-1])
@@ -95,4 +126,4 @@ def _report(runs: list[Run], count: int, is_alone: bool) -> None:
     if is_alone:
         raise IntegrationError(message, time, run.state[member, :6, 0].copy())
     counted = f"{len(failures)} of {count} states failed, and are NaN from then on"
-    warnings.warn(f"{counted}. State {first}: {message}", PyceulWarning, stacklevel=4)
+    warnings.warn(f"{counted}. State {first}: {message}", PyceulWarning, stacklevel=5)

@@ -434,7 +434,7 @@ class CR3BP:
         Examples
         --------
         >>> CR3BP.named("earth-moon").orbit("dro", jacobi=2.95)
-        <PeriodicOrbit: dro, jacobi 2.95, period 2.57068538857, stable>
+        <PeriodicOrbit: distant retrograde, jacobi 2.95, period 2.57068538857, stable>
         """
         target = Target.one_of(jacobi=jacobi, period=period, amplitude=amplitude)
         return first_member(Kind.checked(self.mu, family, point, branch), target)
