@@ -1,5 +1,7 @@
 """The one way to go parallel: chunks of work on an executor, with progress and Ctrl-C."""
 
+from __future__ import annotations
+
 import math
 import numbers
 import os
@@ -7,13 +9,18 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import islice
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from pyceul._arguments import require_memory
+
+if TYPE_CHECKING:
+    from pyceul._disk_array import Layout
+    from pyceul._stores import Checkpoint, MemoryStore
 
 Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
@@ -21,6 +28,8 @@ Result = TypeVar("Result")
 MAX_WORKERS = 1024
 # Waking lets Python see a Ctrl-C that the system gave to another thread.
 _WAKE_SECONDS = 0.1
+_IN_FLIGHT_A_WORKER, _RECOUNT_SECONDS = 3, 5
+_BATCH_SECONDS, _LARGEST_BATCH = 0.5, 16
 _this_thread = threading.local()
 
 
@@ -37,11 +46,14 @@ def stop_if_abandoned() -> None:
 
 @dataclass(frozen=True)
 class Parallel:
-    """A caller's `workers`, `executor` and `progress` arguments."""
+    """A caller's `workers`, `executor`, `progress` and `checkpoint` arguments."""
 
     workers: int | None = None
     executor: Executor | None = None
     progress: bool | None = None
+    checkpoint: str | os.PathLike[str] | None = None
+    stage: int = 0
+    """Which of a call's several runs this is."""
 
     def __post_init__(self) -> None:
         if self.workers is not None:
@@ -51,6 +63,30 @@ class Parallel:
                 raise ValueError(f"workers must be from 1 to {MAX_WORKERS}, got {self.workers}")
         if self.executor is not None and not hasattr(self.executor, "submit"):
             raise TypeError(f"executor must be a concurrent.futures one, got {self.executor!r}")
+        if not isinstance(self.checkpoint, str | os.PathLike | None) or self.checkpoint == "":
+            raise TypeError(f"checkpoint must be a folder's path, got {self.checkpoint!r:.80}")
+
+    def require_room(self, what: str, size: int) -> None:
+        """Refuse a result of `size` bytes that does not fit where it would be gathered."""
+        if self.checkpoint is not None:
+            from pyceul._stores import require_disk
+
+            require_disk(what, size, self.checkpoint)
+            return
+        try:
+            require_memory(what, size)
+        except ValueError as error:
+            raise ValueError(f"{error}; with a checkpoint it would stream to disk") from None
+
+    def gathering(
+        self, layouts: Mapping[str, Layout], inputs: Any
+    ) -> AbstractContextManager[MemoryStore | Checkpoint]:
+        """Return the store of the results. `inputs` must hold all that they depend on."""
+        from pyceul._stores import MemoryStore, checkpoint_in
+
+        if self.checkpoint is None:
+            return nullcontext(MemoryStore(layouts))
+        return checkpoint_in(self.checkpoint, self.stage, layouts, inputs)
 
     @cached_property
     def _threads(self) -> int:
@@ -59,8 +95,10 @@ class Parallel:
     def split(self, count: int, largest: int) -> list[slice]:
         """Cut range(count) into chunks, which shrink at last so that the workers end together."""
         chunks, start = [], 0
+        # A checkpoint's chunks must not depend on the machine that resumes it.
+        is_even = self._threads == 1 or self.checkpoint is not None
         while start < count:
-            share = count if self._threads == 1 else (count - start) * 3 // (4 * self._threads)
+            share = count if is_even else (count - start) * 3 // (4 * self._threads)
             size = max(min(share, largest), largest // 6, 1)
             # A leftover too small to repay its overhead joins the chunk before it.
             stop = start + size if count - start - size > size // 2 else count
@@ -75,14 +113,16 @@ class Parallel:
         store: Callable[[Chunk, Result], int],
         total: int,
         unit: str = "cell",
+        done: int = 0,
     ) -> None:
         """Call store(chunk, task(chunk)) for each chunk, in any order.
 
         `store` returns how much of `total` that chunk was, and may run in several threads at once.
+        `done` is how much of it was there before.
         `task` must pickle if the executor is not one of threads.
         """
         threads = min(self._threads, len(chunks))
-        with progress_bar(total, unit, self.progress) as advance:
+        with progress_bar(total, unit, self.progress, done) as advance:
 
             def finish(chunk: Chunk, result: Result) -> None:
                 advance(store(chunk, result))
@@ -90,7 +130,7 @@ class Parallel:
             if self.executor is None:
                 _run_in_threads(lambda chunk: finish(chunk, task(chunk)), chunks, threads)
             else:
-                _run_on(self.executor, task, iter(chunks), finish, in_flight=4 * threads)
+                _run_on(self.executor, task, deque(chunks), finish, self.workers)
 
 
 def _usable_cores() -> int:
@@ -143,32 +183,54 @@ def _run_in_threads(work: Callable[[Chunk], None], chunks: Sequence[Chunk], thre
 def _run_on(
     executor: Executor,
     task: Callable[[Chunk], Result],
-    chunks: Iterator[Chunk],
+    waiting: deque[Chunk],
     finish: Callable[[Chunk, Result], None],
-    in_flight: int,
+    workers: int | None,
 ) -> None:
     abandoned = threading.Event()
+    submitted: Callable[[list[Chunk]], tuple[list[Result], float]] = partial(_timed, task)
     # An event cannot reach another process, where a chunk that has started runs to its end.
-    in_threads = isinstance(executor, ThreadPoolExecutor)
-    submitted = partial(_watched, abandoned, task) if in_threads else task
-    pending: dict[Future[Result], Chunk] = {}
+    if in_threads := isinstance(executor, ThreadPoolExecutor):
+        submitted = partial(_watched, abandoned, submitted)
+    pending: dict[Future[tuple[list[Result], float]], list[Chunk]] = {}
+    size, limit, due = 1, 0, -math.inf
     try:
-        while True:
-            for chunk in islice(chunks, in_flight - len(pending)):
-                pending[executor.submit(submitted, chunk)] = chunk
-            if not pending:
-                return
+        while waiting or pending:
+            if time.monotonic() > due:
+                limit = _IN_FLIGHT_A_WORKER * (workers or _width_of(executor))
+                due = time.monotonic() + _RECOUNT_SECONDS
+            while waiting and len(pending) < limit:
+                batch = [waiting.popleft() for _ in range(max(min(size, len(waiting) // limit), 1))]
+                pending[executor.submit(submitted, batch)] = batch
             for future in wait(pending, _WAKE_SECONDS, FIRST_COMPLETED).done:
-                finish(pending.pop(future), future.result())
+                results, seconds = future.result()
+                for chunk, result in zip(pending.pop(future), results, strict=True):
+                    finish(chunk, result)
+                # Sending work to another process costs milliseconds, so quick chunks go in batches.
+                if not in_threads:
+                    fitting = int(len(results) * _BATCH_SECONDS / max(seconds, 1e-6))
+                    size = max(min(fitting, 2 * size, _LARGEST_BATCH), 1)
     finally:
         abandoned.set()
         for future in pending:
             future.cancel()
 
 
+def _timed(task: Callable[[Chunk], Result], batch: list[Chunk]) -> tuple[list[Result], float]:
+    began = time.perf_counter()
+    return [task(chunk) for chunk in batch], time.perf_counter() - began
+
+
+def _width_of(executor: Executor) -> int:
+    """Return how many chunks an executor runs at once. A Dask cluster may grow as it goes."""
+    if hasattr(client := getattr(executor, "_client", None), "nthreads"):
+        return max(int(sum(client.nthreads().values())), 1)  # type: ignore[union-attr]
+    return int(getattr(executor, "_max_workers", 0) or _usable_cores())
+
+
 @contextmanager
 def progress_bar(
-    total: int | None, unit: str, wanted: bool | None
+    total: int | None, unit: str, wanted: bool | None, done: int = 0
 ) -> Iterator[Callable[[int], None]]:
     """Yield the function that advances the bar. By default it shows after a second, if seen."""
     if wanted is None:
@@ -176,7 +238,7 @@ def progress_bar(
         due = time.monotonic() + 1 if can_see else math.inf
     else:
         due = -math.inf if wanted else math.inf
-    bar, done, lock = None, 0, threading.Lock()
+    bar, lock = None, threading.Lock()
 
     def advance(amount: int) -> None:
         nonlocal bar, done

@@ -6,10 +6,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from pyceul._parallel import Parallel
+from pyceul.cli._long_runs import add_long_run_options
 from pyceul.cli._output import print_json, tell
 from pyceul.io._charts import CHART_SUFFIXES, PICTURE_SUFFIXES, save_chart
 from pyceul.io._writing import require_writable
-from pyceul.stability._chart import Chart, require_chart_fits
+from pyceul.stability._chart import Chart, count_cells, require_chart_fits
+from pyceul.stability._kinds import VERDICTS
 
 
 def add_chart_options(
@@ -33,7 +36,7 @@ def add_chart_options(
         help=f"cells along each axis (default: {grid[0]} {grid[1]})",
     )
     parser.add_argument("--title", help="replaces the picture's title")
-    parser.add_argument("--workers", type=int, help="threads (default: every usable core)")
+    add_long_run_options(parser)
 
 
 def check_chart_options(arguments: argparse.Namespace) -> None:
@@ -47,7 +50,8 @@ def check_chart_options(arguments: argparse.Namespace) -> None:
             importlib.import_module("pyceul.plot")
     if min(arguments.grid) < 2:
         raise ValueError(f"--grid needs at least 2 cells each way, got {min(arguments.grid)}")
-    require_chart_fits(tuple(arguments.grid))
+    shape = arguments.grid[0], arguments.grid[1]
+    require_chart_fits(shape, 0, Parallel(checkpoint=arguments.checkpoint))
 
 
 def increasing(name: str, ends: Sequence[float]) -> tuple[float, float]:
@@ -68,7 +72,7 @@ def write_chart(chart: Chart, arguments: argparse.Namespace, **picture_options: 
             "files": arguments.output,
             "axes": {name: {"min": v[0], "max": v[-1], "count": len(v)} for name, v in axes},
             "inputs": chart.inputs,
-            "stable_cells": int(chart.stable.sum()),
+            "stable_cells": count_cells(chart._codes, VERDICTS == "stable"),
             "boundaries": [{"kind": c.kind, "points": c.points.tolist()} for c in chart.boundaries],
         }
         print_json(summary)

@@ -10,6 +10,7 @@ from pyceul.cli._chart_options import (
     increasing,
     write_chart,
 )
+from pyceul.cli._long_runs import long_run
 from pyceul.cli._pendulum_options import add_body_options, given_body
 from pyceul.rigidbody import pendulum_chart
 from pyceul.rigidbody._chart_parameters import MOBILITIES, MOMENTS, MOTIONS
@@ -95,7 +96,8 @@ def run(arguments: argparse.Namespace) -> None:
         ends = increasing(_flag(name), real_array(name, given[name]).tolist())
         parameters[name] = Scale("linear", *ends).spaced(count)
     try:
-        chart = pendulum_chart(body, workers=arguments.workers, **parameters)
+        with long_run(arguments) as options:
+            chart = pendulum_chart(body, **options, **parameters)
     except TypeError as error:
         # Which parameters go together is the user's choice here, not a programmer's.
         raise ValueError(str(error)) from None

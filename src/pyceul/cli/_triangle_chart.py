@@ -13,6 +13,7 @@ from pyceul.cli._chart_options import (
     increasing,
     write_chart,
 )
+from pyceul.cli._long_runs import long_run
 from pyceul.cli._output import tell
 from pyceul.cli._triangle_options import SYSTEM_NAMES, add_shared_options, named_systems
 from pyceul.io import read_triangle_systems
@@ -83,13 +84,14 @@ def run(arguments: argparse.Namespace) -> None:
     masses, e = scale.spaced(arguments.grid[0]), _e_axis(arguments, marks)
     if axis == "mu":
         marks = {name: (np.nan_to_num(mu_from_beta(b), nan=1), y) for name, (b, y) in marks.items()}
-    chart = triangle_chart(
-        masses if axis == "beta" else None,
-        e,
-        mu=masses if axis == "mu" else None,
-        exponent=arguments.exponent,
-        workers=arguments.workers,
-    )
+    with long_run(arguments) as options:
+        chart = triangle_chart(
+            masses if axis == "beta" else None,
+            e,
+            mu=masses if axis == "mu" else None,
+            exponent=arguments.exponent,
+            **options,
+        )
     write_chart(chart, arguments, marks=marks, scale=scale.name, asymptotes=arguments.asymptotes)
 
 

@@ -2,16 +2,19 @@
 
 import json
 import os
+import struct
 import tokenize
 import zipfile
 import zlib
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pyceul import _disk_array
 from pyceul._arguments import require_memory
+from pyceul._disk_array import Layout, layout_of, opened, windows
 from pyceul._errors import FileFormatError
 from pyceul._version import __version__
 from pyceul.io._writing import replacing
@@ -38,8 +41,40 @@ def write_archive(
 ) -> None:
     """Write a result atomically."""
     stamp = {"format_version": FORMAT_VERSION, "kind": kind, "package_version": __version__}
-    with replacing(path) as file:
-        np.savez(file, header=np.array(json.dumps(stamp | header)), **arrays)
+    with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
+        for name, values in {"header": np.array(json.dumps(stamp | header)), **arrays}.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as entry:
+                _write_array(entry, values)
+
+
+def _write_array(entry: IO[bytes], values: Any) -> None:
+    if getattr(values, "nbytes", 0) <= _disk_array.LARGEST_LOADED:
+        np.lib.format.write_array(entry, np.asarray(values), allow_pickle=False)
+        return
+    shape, dtype, is_fortran = layout_of(values)
+    description = {"descr": dtype.str, "fortran_order": is_fortran, "shape": shape}
+    np.lib.format.write_array_header_1_0(entry, description)
+    for part in windows(values):
+        entry.write(part.tobytes("F" if is_fortran else "C"))
+
+
+def _read_array(file: IO[bytes], archive: zipfile.ZipFile, name: str) -> Any:
+    """Return an entry. A large one stays in the file, once its checksum has been checked."""
+    listed = archive.getinfo(name)
+    with archive.open(listed) as entry:
+        if listed.file_size <= _disk_array.LARGEST_LOADED or listed.compress_type:
+            require_memory("the file", listed.file_size)
+            return np.lib.format.read_array(entry, allow_pickle=False)
+        np.lib.format.read_magic(entry)
+        shape, is_fortran, dtype = np.lib.format.read_array_header_1_0(entry)
+        layout, lead = Layout(shape, dtype, is_fortran), entry.tell()
+        if dtype.hasobject or lead + layout.size != listed.file_size:
+            raise ValueError(f"{name} does not have the size of its shape")
+        while entry.read(_disk_array.WINDOW_BYTES):
+            pass
+    # The lengths of an entry's name and of its extra field end the 30 bytes that precede them.
+    lengths = struct.unpack("<2H", os.pread(file.fileno(), 4, listed.header_offset + 26))
+    return opened(file.fileno(), listed.header_offset + 30 + sum(lengths) + lead, layout)
 
 
 def read_archive(path: str | os.PathLike[str]) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
@@ -47,13 +82,11 @@ def read_archive(path: str | os.PathLike[str]) -> tuple[dict[str, Any], dict[str
     with Path(path).open("rb") as file:
         try:
             with zipfile.ZipFile(file) as archive:
-                require_memory("the file", sum(entry.file_size for entry in archive.infolist()))
-            file.seek(0)
-            with np.load(file, allow_pickle=False) as content:
-                header = json.loads(str(content["header"]))
+                header = json.loads(str(_read_array(file, archive, "header.npy")))
                 version = int(header["format_version"])
                 is_known = 1 <= version <= FORMAT_VERSION
-                arrays = {name: np.asarray(content[name]) for name in content if is_known}
+                names = archive.namelist() if is_known else []
+                arrays = {n.removesuffix(".npy"): _read_array(file, archive, n) for n in names}
         except _DAMAGE as error:
             message = f"{path} is damaged, or is not a result saved by pyceul as .npz ({error})"
             raise FileFormatError(message) from error

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pyceul._disk_array import windows
 from pyceul._errors import FileFormatError
 from pyceul.io._archive import read_archive, write_archive
 from pyceul.io._writing import csv_text, replacing, require_writable
@@ -111,7 +112,9 @@ def load_chart(path: str | os.PathLike[str]) -> Chart:
 def _assemble(header: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> Chart:
     def checked(name: str, dtype: type, *shape: int) -> NDArray[Any]:
         """Return an array that must have this type and shape; -1 allows any length."""
-        values: NDArray[Any] = arrays[name].astype(dtype, casting="equiv", copy=False)
+        values: NDArray[Any] = arrays[name]
+        if values.dtype != dtype:
+            values = np.asarray(values).astype(dtype, casting="equiv")
         if any(
             wanted not in (-1, found) for wanted, found in zip(shape, values.shape, strict=True)
         ):
@@ -132,7 +135,7 @@ def _assemble(header: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> Chart:
     rows, columns = (len(values) for values in axes.values())
     codes, period = checked("kind", np.uint8, rows, columns), checked("period", np.float64, -1, -1)
     np.broadcast_to(period, codes.shape)
-    if codes.max(initial=0) >= len(LABELS):
+    if any(part.max(initial=0) >= len(LABELS) for part in windows(codes)):
         raise ValueError("a cell is of an unknown kind")
     has_multipliers = "multipliers" in arrays
     make: Callable[..., Chart] = Chart

@@ -1,5 +1,6 @@
 """Stability charts of swings and rotations, over any two parameters."""
 
+import os
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyceul._arguments import Floats, axis_array, real_array
+from pyceul._arguments import Floats, axis_array, real_array, require_memory
 from pyceul._parallel import Parallel
 from pyceul.rigidbody._body import HeavyBody
 from pyceul.rigidbody._cases import Cases, is_doubtful
@@ -149,6 +150,7 @@ def pendulum_chart(
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
     **parameters: ArrayLike,
 ) -> Chart:
     """Chart the linear stability of swings or rotations about z over any two parameters.
@@ -175,6 +177,9 @@ def pendulum_chart(
         Runs the chunks instead. The result has the same bits however the work is shared.
     progress : bool, optional
         Show a bar; by default, on a terminal or in a notebook after one second.
+    checkpoint : path-like, optional
+        A folder that keeps the finished chunks, so that the same call resumes after a crash. A
+        result that is larger than memory stays there.
 
     Returns
     -------
@@ -197,7 +202,7 @@ def pendulum_chart(
     >>> tongue.kind[:, 0].tolist()
     ['elliptic', 'period-doubling', 'elliptic']
     """
-    parallel = Parallel(workers, executor, progress)
+    parallel = Parallel(workers, executor, progress, checkpoint)
     held = held_by_body(body, parameters)
     given = {name: real_array(name, value) for name, value in parameters.items()}
     axes = {name: axis_array(name, value) for name, value in given.items() if value.ndim}
@@ -208,8 +213,10 @@ def pendulum_chart(
         )
     (x_name, x), (y_name, y) = axes.items()
     kept = 2 * bool(multipliers)
-    # The period, and the test of the moments, may need arrays of the chart's own size.
-    require_chart_fits((len(x), len(y)), kept + 2)
+    require_chart_fits((len(x), len(y)), kept, parallel)
+    if not all(name.startswith("mobility") or name in ("amplitude", "modulus") for name in axes):
+        # The period, and the test of the moments, then need arrays of the chart's own size.
+        require_memory(f"a chart of {len(x)} x {len(y)} bodies", 44 * len(x) * len(y))
     fixed = held | {name: float(value) for name, value in given.items() if not value.ndim}
     values: dict[str, Any] = fixed | {x_name: x[:, None], y_name: y[None, :]}
     motions, shape = motions_of(values)

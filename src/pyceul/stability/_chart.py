@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from pyceul._arguments import Floats, require_memory
+from pyceul._arguments import Floats
+from pyceul._disk_array import Layout, windows
 from pyceul._errors import PyceulWarning
 from pyceul._parallel import Parallel
 from pyceul.stability._boundaries import Boundary
@@ -163,7 +164,7 @@ class Chart:
 
     def __repr__(self) -> str:
         axes = ", ".join(f"{name}: {len(values)}" for name, values in self.axes.items())
-        stable = np.count_nonzero(self.stable)
+        stable = count_cells(self._codes, VERDICTS == "stable")
         return f"<Chart of {self.problem} ({axes}), {stable} of {self._codes.size} cells stable>"
 
 
@@ -187,12 +188,11 @@ class ChartProblem(Protocol):
     def boundaries(self) -> tuple[Boundary, ...]: ...
 
 
-def require_chart_fits(shape: tuple[int, int], multipliers: int = 0) -> None:
-    """Refuse a grid whose result would not fit in memory."""
+def require_chart_fits(shape: tuple[int, int], multipliers: int, parallel: Parallel) -> None:
+    """Refuse a grid whose result would not fit in memory, or in its checkpoint."""
     bytes_per_cell = 12 + 16 * multipliers
-    require_memory(
-        f"a chart of {shape[0]} x {shape[1]} cells", shape[0] * shape[1] * bytes_per_cell
-    )
+    size = shape[0] * shape[1] * bytes_per_cell
+    parallel.require_room(f"a chart of {shape[0]} x {shape[1]} cells", size)
 
 
 def compute_chart(
@@ -210,26 +210,39 @@ def compute_chart(
     `kept_multipliers` is the number in a cell, or 0 to keep none.
     """
     first, second = (len(values) for values in axes.values())
-    cells = Cells.empty((first, second), kept_multipliers)
     if row_axis:
         blocks = [(rows, part) for part, rows in _blocks(problem, parallel, second, first)]
     else:
         blocks = _blocks(problem, parallel, first, second)
 
-    def store(block: tuple[slice, slice], part: Cells) -> int:
-        cells.put(block, part)
-        return part.kind.size
+    # In a file, a chunk's rows lie together.
+    layouts = {
+        "kind": Layout((first, second), np.dtype(np.uint8), not row_axis),
+        "max_multiplier": Layout((first, second), np.dtype(np.float64), not row_axis),
+    }
+    if kept_multipliers:
+        shape = (first, second, kept_multipliers)
+        layouts["multipliers"] = Layout(shape, np.dtype(np.complex128), not row_axis)
+    with parallel.gathering(layouts, (name, axes, inputs, problem)) as gathered:
 
-    parallel.run(partial(_compute_block, problem, kept_multipliers), blocks, store, first * second)
-    warn_of_failures(cells.kind)
+        def store(block: tuple[slice, slice], part: Cells) -> int:
+            gathered.put(block, part._asdict())
+            return part.kind.size
+
+        left = [block for block in blocks if not gathered.holds(block)]
+        done = first * second - sum((a.stop - a.start) * (b.stop - b.start) for a, b in left)
+        task = partial(_compute_block, problem, kept_multipliers)
+        parallel.run(task, left, store, first * second, done=done)
+        cells = gathered.arrays()
+    warn_of_failures(cells["kind"])
     return Chart(
         axes=axes,
-        max_multiplier=cells.max_multiplier,
+        max_multiplier=cells["max_multiplier"],
         period=problem.period,
-        multipliers=cells.multipliers if kept_multipliers else None,
+        multipliers=cells.get("multipliers"),
         problem=name,
         inputs=inputs,
-        _codes=cells.kind,
+        _codes=cells["kind"],
         _trace_boundaries=problem.boundaries,
         _trace_asymptotes=asymptotes,
     )
@@ -250,9 +263,15 @@ def _compute_block(problem: ChartProblem, kept: int, block: tuple[slice, slice])
     return problem.cells(*block, kept)
 
 
+def count_cells(codes: Codes, wanted: NDArray[np.bool_]) -> int:
+    """Count the cells of the kinds that are marked, even if they do not fit in memory."""
+    kinds = np.flatnonzero(wanted).tolist()
+    return sum(int(np.count_nonzero(part == kind)) for part in windows(codes) for kind in kinds)
+
+
 def warn_of_failures(codes: Codes) -> None:
     """Warn if some members of a batch could not be computed."""
-    if failures := np.count_nonzero(codes == Kind.FAILED.value):
+    if failures := count_cells(codes, np.arange(len(LABELS)) == Kind.FAILED):
         warnings.warn(
             f"{failures} of {codes.size} cases overflowed, met a singularity or took too many "
             "steps; their kind is 'failed' and their multipliers are NaN",

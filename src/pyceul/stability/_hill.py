@@ -1,6 +1,7 @@
 """Hill's and Mathieu's equations, and their charts."""
 
 import inspect
+import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from functools import cache
@@ -94,6 +95,7 @@ def hill_chart(
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Chart:
     """Chart the stability of Hill's equation over two parameters of its coefficient.
 
@@ -115,6 +117,9 @@ def hill_chart(
         Runs the chunks instead. The result has the same bits however the work is shared.
     progress : bool, optional
         Show a bar; by default, on a terminal or in a notebook after one second.
+    checkpoint : path-like, optional
+        A folder that keeps the finished chunks, so that the same call resumes after a crash. A
+        result that is larger than memory stays there.
 
     Returns
     -------
@@ -130,8 +135,8 @@ def hill_chart(
     names = _argument_names(coefficient) if names is None else names
     if len(names) != 2 or names[0] == names[1] or not all(isinstance(n, str) for n in names):
         raise ValueError(f"names must be two different strings, got {names!r}")
-    parallel = Parallel(workers, executor, progress)
-    axes = _axes(names, x, y, multipliers)
+    parallel = Parallel(workers, executor, progress, checkpoint)
+    axes = _axes(names, x, y, multipliers, parallel)
     system = HillSystem.of(coefficient, in_parts(positive_number("period", period)), 2)
     first, second = axes.values()
     if first.size and second.size:
@@ -149,6 +154,7 @@ def mathieu_chart(
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Chart:
     """Return the Ince-Strutt chart of Mathieu's equation, x'' + (a - 2 q cos 2t) x = 0.
 
@@ -156,7 +162,7 @@ def mathieu_chart(
     ----------
     a, q : array_like, one-dimensional
         The values of the parameters.
-    multipliers, workers, executor, progress : optional
+    multipliers, workers, executor, progress, checkpoint : optional
         As in `hill_chart`.
 
     Returns
@@ -169,8 +175,8 @@ def mathieu_chart(
     >>> mathieu_chart(np.linspace(-2, 10, 60), np.linspace(0, 5, 40)).stable.shape
     (60, 40)
     """
-    parallel = Parallel(workers, executor, progress)
-    axes = _axes(("a", "q"), a, q, multipliers)
+    parallel = Parallel(workers, executor, progress, checkpoint)
+    axes = _axes(("a", "q"), a, q, multipliers, parallel)
     problem = HillChart(_mathieu_system(), *axes.values())
     return compute_chart(problem, "mathieu", axes, {}, parallel, 2 * bool(multipliers))
 
@@ -191,9 +197,11 @@ def _stability(system: HillSystem, parameters: Floats, shape: tuple[int, ...]) -
     return make_stability(spectra, system.period[0], monodromy, shape)
 
 
-def _axes(names: Sequence[str], x: ArrayLike, y: ArrayLike, multipliers: bool) -> dict[str, Floats]:
+def _axes(
+    names: Sequence[str], x: ArrayLike, y: ArrayLike, multipliers: bool, parallel: Parallel
+) -> dict[str, Floats]:
     first, second = axis_array(names[0], x), axis_array(names[1], y)
-    require_chart_fits((len(first), len(second)), 2 * bool(multipliers))
+    require_chart_fits((len(first), len(second)), 2 * bool(multipliers), parallel)
     return {names[0]: first, names[1]: second}
 
 

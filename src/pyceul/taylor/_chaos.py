@@ -1,5 +1,6 @@
 """Indicators of chaos: Lyapunov's exponents, and MEGNO."""
 
+import os
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import Any
@@ -134,12 +135,13 @@ def megno(
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Megno:
     """Return MEGNO (Cincotta and Simó 2000) and the largest Lyapunov exponent.
 
     Parameters
     ----------
-    fun, t_span, y0, args, tol, max_steps, workers, executor, progress
+    fun, t_span, y0, args, tol, max_steps, workers, executor, progress, checkpoint
         As in `ensemble`.
 
     Returns
@@ -159,7 +161,7 @@ def megno(
     >>> print(megno(pendulum, (0, 1e5), [1.5, 0]).megno.round(1))
     2.0
     """
-    parallel = Parallel(workers, executor, progress)
+    parallel = Parallel(workers, executor, progress, checkpoint)
     members = members_from(t_span, y0, args, DOUBLE)
     count, size, _ = members.state.shape
     run = integrate_megno(fun, members, None, tol, max_steps, parallel)

@@ -1,6 +1,7 @@
 """Ensembles of trajectories."""
 
 import math
+import os
 import warnings
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -83,6 +84,7 @@ def ensemble(
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Ensemble:
     """Integrate many members of ``y' = fun(t, y, *args)``, across SIMD lanes and threads.
 
@@ -108,6 +110,9 @@ def ensemble(
         Runs the chunks in place of those threads.
     progress : bool, optional
         Show a bar. By default it appears after a second, on a terminal or in a notebook.
+    checkpoint : path-like, optional
+        A folder that keeps the finished chunks, so that the same call resumes after a crash. A
+        result that is larger than memory stays there.
 
     Returns
     -------
@@ -124,7 +129,7 @@ def ensemble(
     >>> decay.y.ravel().round(8)
     array([0.36787944, 0.13533528, 0.04978707])
     """
-    parts, parallel = parts_of(precision), Parallel(workers, executor, progress)
+    parts, parallel = parts_of(precision), Parallel(workers, executor, progress, checkpoint)
     members = members_from(t_span, y0, args, parts)
     system = system_of(fun, members, events)
     control = step_control(tol, max_step, max_steps, members.end, system.event_rules)

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ceulib._jets import Jet
-from pyceul._arguments import Floats, require_memory
+from pyceul._arguments import Floats
+from pyceul._disk_array import Layout
 from pyceul._parallel import Parallel
 from pyceul.taylor._numbers import number_array
 from pyceul.taylor._options import time_span
@@ -16,6 +17,8 @@ from pyceul.taylor._stepping import Control, Records, Run, integrate
 
 # Enough to refill the lanes many times over, and few enough for a progress bar to move.
 _SMALLEST_CHUNK, _LARGEST_CHUNK, _CHUNKS = 256, 4096, 64
+# A cluster needs many chunks, and a crash should cost little.
+_CHUNKS_OF_A_LONG_RUN, _WIDEST_LANES = 256, 16
 
 
 @dataclass(frozen=True)
@@ -61,38 +64,44 @@ def integrate_members(
     """Integrate all the members in chunks, and join the results in order."""
     count, size, parts = members.state.shape
     times = len(records.sample_times)
-    require_memory(f"the output of {count} members", 8 * count * (size * parts * (1 + times) + 4))
-    whole = Run(
-        np.empty((count, size, parts)),
-        np.empty((count, 2)),
-        np.empty(count, np.uint8),
-        np.empty(count, np.int64),
-        np.empty((count, times, size, parts)),
-        *np.empty((3, 0, 4 + size * parts)),
+    parallel.require_room(
+        f"the output of {count} members", 8 * count * (size * parts * (1 + times) + 4)
     )
-    events: dict[int, Floats] = {}
-
-    def store(chunk: _Chunk, run: Run) -> int:
-        for name in ("state", "time", "outcome", "steps", "samples"):
-            getattr(whole, name)[chunk.rows] = getattr(run, name)
-        events[chunk.rows.start] = run.events + np.eye(1, run.events.shape[1]) * chunk.rows.start
-        return len(run.state)
-
+    layouts = {
+        "state": Layout((count, size, parts), np.dtype(np.float64)),
+        "time": Layout((count, 2), np.dtype(np.float64)),
+        "outcome": Layout((count,), np.dtype(np.uint8)),
+        "steps": Layout((count,), np.dtype(np.int64)),
+        "samples": Layout((count, times, size, parts), np.dtype(np.float64)),
+    }
     largest = min(max(count // _CHUNKS, _SMALLEST_CHUNK), _LARGEST_CHUNK)
     # A few long runs are still worth sharing out, down to the eight that fill the widest lanes.
     largest = min(largest, max(count, 48))
+    if parallel.checkpoint is not None or parallel.executor is not None:
+        largest = min(largest, max(count // _CHUNKS_OF_A_LONG_RUN, _WIDEST_LANES))
     arrays = members.state, members.parameters.values, members.start, members.end
     chunks = [_Chunk(rows, *(a[rows] for a in arrays)) for rows in parallel.split(count, largest)]
     shared = replace(records, log_limit=records.log_limit // max(len(chunks), 1))
-    parallel.run(
-        partial(_integrate_chunk, jet, control, shared),
-        chunks,
-        store,
-        count,
-        "member",
-    )
-    rows = np.concatenate([whole.events, *(events[first] for first in sorted(events))])
-    return replace(whole, events=rows[np.argsort(rows[:, 0], kind="stable")])
+    with parallel.gathering(
+        layouts, (jet, control, replace(records, log_limit=0), arrays)
+    ) as gathered:
+
+        def store(chunk: _Chunk, run: Run) -> int:
+            events = run.events + np.eye(1, run.events.shape[1]) * chunk.rows.start
+            gathered.put((chunk.rows,), vars(run), events.tobytes())
+            return len(run.state)
+
+        left = [chunk for chunk in chunks if not gathered.holds((chunk.rows,))]
+        done = count - sum(len(chunk.state) for chunk in left)
+        task = partial(_integrate_chunk, jet, control, shared)
+        parallel.run(task, left, store, count, "member", done)
+        found = gathered.arrays()
+        rows = np.frombuffer(b"".join(gathered.extra((chunk.rows,)) for chunk in chunks))
+    # Only the samples may stay on disk: callers write to the rest.
+    found |= {name: np.require(found[name], None, "W") for name in layouts if name != "samples"}
+    rows = rows.reshape(-1, 4 + size * parts)
+    events = rows[np.argsort(rows[:, 0], kind="stable")]
+    return Run(**found, points=events[:0], series=events[:0], events=events)
 
 
 @dataclass(frozen=True)

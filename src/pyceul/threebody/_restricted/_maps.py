@@ -1,6 +1,7 @@
 """MEGNO and survival time over a grid of starts."""
 
 import math
+import os
 from collections.abc import Callable
 from concurrent.futures import Executor
 from fractions import Fraction
@@ -37,10 +38,11 @@ def stability_map(
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
     **starts: ArrayLike,
 ) -> NonlinearChart:
     """Implement `CR3BP.stability_map` and `ER3BP.stability_map`."""
-    parallel = Parallel(workers, executor, progress)
+    parallel = Parallel(workers, executor, progress, checkpoint)
     indicator = one_of("indicator", indicator, ("megno", "survival"))
     revolutions = positive_number("revolutions", revolutions)
     require("revolutions", revolutions, revolutions <= _MOST_REVOLUTIONS, "at most 1e9")

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,8 @@ def propagate(
     mu: float, states: ArrayLike, t: ArrayLike, stm: bool, max_steps: int | None, parallel: Parallel
 ) -> Floats | tuple[Floats, Floats]:
     """Implement `CR3BP.propagate`."""
-    if max_steps is None and (quick := _alone(mu, states, t, stm)) is not None:
+    is_plain = max_steps is None and parallel.checkpoint is None
+    if is_plain and (quick := _alone(mu, states, t, stm)) is not None:
         return quick
     return _broadcast(mu, states, t, stm, max_steps, parallel)
 
@@ -70,7 +72,8 @@ def _broadcast(
         for own in moments[moments < 0], moments[moments >= 0]:
             if own.size:
                 end = np.full(len(starts), own[np.abs(own).argmax()])
-                runs.append(_run(mu, starts, end, own, stm, max_steps, parallel))
+                staged = replace(parallel, stage=len(runs))
+                runs.append(_run(mu, starts, end, own, stm, max_steps, staged))
                 pieces.append(runs[-1].samples[..., 0].swapaxes(0, 1))
         found = np.concatenate(pieces)
         found = found.reshape(len(moments), len(starts), width)

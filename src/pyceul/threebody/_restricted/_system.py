@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import KW_ONLY, dataclass, field
@@ -343,6 +344,7 @@ class CR3BP:
         workers: int | None = None,
         executor: Executor | None = None,
         progress: bool | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
     ) -> Floats | tuple[Floats, Floats]:
         """Carry one state or millions through a time, to the accuracy of doubles.
 
@@ -354,7 +356,7 @@ class CR3BP:
             every time, pass ``states[:, None]``: each is then integrated only once.
         stm : bool, optional
             Also return the transition matrices, the derivatives of the ends by the starts.
-        max_steps, workers, executor, progress
+        max_steps, workers, executor, progress, checkpoint
             As in `pyceul.taylor.ensemble`.
 
         Returns
@@ -374,7 +376,7 @@ class CR3BP:
         >>> system.jacobi(path).round(12)
         array([3.36316927, 3.36316927, 3.36316927])
         """
-        parallel = Parallel(workers, executor, progress)
+        parallel = Parallel(workers, executor, progress, checkpoint)
         return _propagation.propagate(self.mu, states, t, bool(stm), max_steps, parallel)
 
     def correct(self, state: ArrayLike, period: float, *, keep: str | None = None) -> PeriodicOrbit:
@@ -580,7 +582,7 @@ class CR3BP:
         encounter_radii : pair of float, optional
             An orbit ends this close to the primary or the secondary. By default, a hundredth of
             each one's distance from L1.
-        tol, workers, executor, progress
+        tol, workers, executor, progress, checkpoint
             As in `taylor.ensemble`, but `tol` is 1e-12 by default.
 
         Returns

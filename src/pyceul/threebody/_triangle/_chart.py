@@ -1,5 +1,6 @@
 """The stability chart of Lagrange's triangle."""
 
+import os
 from abc import ABC, abstractmethod
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -122,6 +123,7 @@ def triangle_chart(
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Chart:
     """Chart the linear stability of Lagrange's triangle over mass and eccentricity.
 
@@ -146,6 +148,9 @@ def triangle_chart(
         Runs the chunks instead. The result has the same bits however the work is shared.
     progress : bool, optional
         Show a bar; by default, on a terminal or in a notebook after one second.
+    checkpoint : path-like, optional
+        A folder that keeps the finished chunks, so that the same call resumes after a crash. A
+        result that is larger than memory stays there.
 
     Returns
     -------
@@ -160,10 +165,10 @@ def triangle_chart(
     """
     if e is None or (beta is None) == (mu is None):
         raise TypeError("triangle_chart needs e, and either beta or mu")
-    parallel = Parallel(workers, executor, progress)
+    parallel = Parallel(workers, executor, progress, checkpoint)
     name, first, betas = mass_axis(beta, mu)
     second, kept = checked_eccentricity(axis_array("e", e)), 4 * bool(multipliers)
-    require_chart_fits((len(first), len(second)), kept)
+    require_chart_fits((len(first), len(second)), kept, parallel)
     traced = force_law(exponent, law, size)
     force = None if law is None else Formula.of(law, 1)
     problem = _EccentricityChart(traced, find_orbits(traced, second), betas, name == "mu", force)

@@ -1,5 +1,6 @@
 """The stability chart of Lagrange's triangle over the masses and the exponent of a power law."""
 
+import os
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
@@ -53,6 +54,7 @@ def triangle_exponent_chart(
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Chart:
     """Chart the linear stability of Lagrange's triangle over mass and the force's exponent.
 
@@ -64,7 +66,7 @@ def triangle_exponent_chart(
         Values of N in the attraction m m' / r**N, from -1000 to 1000, and below 3 unless e = 0.
     e : float, optional
         (r_max - r_min) / (r_max + r_min) for the side r, with 0 <= e < 1.
-    mu, multipliers, workers, executor, progress : optional
+    mu, multipliers, workers, executor, progress, checkpoint : optional
         As in `triangle_chart`.
 
     Returns
@@ -79,13 +81,13 @@ def triangle_exponent_chart(
     """
     if exponent is None or (beta is None) == (mu is None):
         raise TypeError("triangle_exponent_chart needs exponent, and either beta or mu")
-    parallel = Parallel(workers, executor, progress)
+    parallel = Parallel(workers, executor, progress, checkpoint)
     exponents, e = axis_array("exponent", exponent), real_number("e", e)
     checked_eccentricity(e)
     require("exponent", exponents, np.abs(exponents) <= MAX_EXPONENT, "from -1000 to 1000")
     name, first, betas = mass_axis(beta, mu)
     kept = 4 * bool(multipliers)
-    require_chart_fits((len(first), len(exponents)), kept)
+    require_chart_fits((len(first), len(exponents)), kept, parallel)
     # Each orbit brings its own exponent, so any law but Newton's serves for the tapes.
     law = force_law(0.0, None, 1.0)
     orbits = find_orbits(law, np.full(len(exponents), e), exponents)
