@@ -43,8 +43,8 @@ def correct(mu: float, state: ArrayLike, period: float, keep: str | None) -> Per
             normals = () if keep else _across_family(shooting, shooting(shooting.origin))[1]
             solution = _solved(mu, shooting, shooting.origin, normals, is_first=not keep)
         except ConvergenceError as error:
-            cause = str(error)
             best = shooting.mesh_at(error.partial.point) if error.partial else shooting.mesh
+            cause = _why_trivial(mu, best, period) or str(error)
             continue
         mesh = shooting.mesh_at((solution if keep else _nearest(mu, shooting, solution)).point)
         if cause := _why_trivial(mu, mesh, period):
