@@ -64,7 +64,7 @@ def _broadcast(
     require_memory(f"{owners.size} states", owners.size * (1600 if stm else 200))
     starts, times = starts.reshape(-1, 6), times.ravel()
 
-    runs, width = [], 3 * 18 if stm else 6
+    runs, width = list[Run](), 3 * 18 if stm else 6
     if times.size > 1 and owners.size == len(starts) * times.size:
         # Every state is wanted at every time, so one integration each way serves them all.
         moments, ranks = np.unique(times, return_inverse=True)
