@@ -6,6 +6,7 @@ import errno
 import math
 import mmap
 import os
+import resource
 import weakref
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -35,6 +36,9 @@ def opened(descriptor: int, offset: int, layout: Layout) -> Any:
     lazy = DiskArray(descriptor, offset, layout)
     if layout.size <= LARGEST_LOADED:
         return np.array(lazy)
+    # A view counts against a limit on the address space, and must leave room for other work.
+    if 0 < resource.getrlimit(resource.RLIMIT_AS)[0] < 8 * layout.size:
+        return lazy
     try:
         return lazy.mapped()
     except OSError as error:
