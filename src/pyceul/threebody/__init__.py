@@ -1,5 +1,9 @@
-"""The three-body problem: Lagrange's equilateral triangle and its stability."""
+"""The three-body problem: Lagrange's equilateral triangle, and Hill's lunar problem."""
 
+from pyceul.threebody._hill._orbit import VariationalOrbit, variational_orbit
+from pyceul.threebody._hill._precession import LunarPrecession
+from pyceul.threebody._hill._problem import HillProblem
+from pyceul.threebody._hill._series import VariationalSeries, variational_series
 from pyceul.threebody._masses import beta_from_mu, mu_from_beta, routh_parameter
 from pyceul.threebody._orbit import TriangleOrbit, triangle_orbit
 from pyceul.threebody._routh import RouthCriterion, routh_criterion
@@ -15,11 +19,15 @@ from pyceul.threebody._triangle_chart import triangle_chart
 
 __all__ = [
     "TRIANGLE_SYSTEMS",
+    "HillProblem",
+    "LunarPrecession",
     "RouthCriterion",
     "TriangleMargin",
     "TriangleOrbit",
     "TriangleSurveyRow",
     "TriangleSystem",
+    "VariationalOrbit",
+    "VariationalSeries",
     "beta_from_mu",
     "mu_from_beta",
     "routh_criterion",
@@ -30,4 +38,6 @@ __all__ = [
     "triangle_orbit",
     "triangle_stability",
     "triangle_survey",
+    "variational_orbit",
+    "variational_series",
 ]
