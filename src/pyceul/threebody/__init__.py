@@ -6,6 +6,8 @@ from pyceul.threebody._hill._problem import HillProblem
 from pyceul.threebody._hill._series import VariationalSeries, variational_series
 from pyceul.threebody._masses import beta_from_mu, mu_from_beta, routh_parameter
 from pyceul.threebody._orbit import TriangleOrbit, triangle_orbit
+from pyceul.threebody._periodic._orbit import ThreeBodyOrbit, periodic_orbit
+from pyceul.threebody._periodic._starts import collinear_start
 from pyceul.threebody._routh import RouthCriterion, routh_criterion
 from pyceul.threebody._survey import TriangleSurveyRow, triangle_survey
 from pyceul.threebody._systems import TRIANGLE_SYSTEMS, TriangleSystem
@@ -22,6 +24,7 @@ __all__ = [
     "HillProblem",
     "LunarPrecession",
     "RouthCriterion",
+    "ThreeBodyOrbit",
     "TriangleMargin",
     "TriangleOrbit",
     "TriangleSurveyRow",
@@ -29,7 +32,9 @@ __all__ = [
     "VariationalOrbit",
     "VariationalSeries",
     "beta_from_mu",
+    "collinear_start",
     "mu_from_beta",
+    "periodic_orbit",
     "routh_criterion",
     "routh_parameter",
     "triangle_boundaries",
