@@ -34,12 +34,10 @@ def _draw_surroundings(ax: Axes, jacobi: float, reach: float) -> None:
     problem = HillProblem()
     line = np.linspace(-2 * reach, 2 * reach, _CELLS)  # An even count misses the planet.
     states = np.zeros((_CELLS, _CELLS, 6))
-    states[..., 0], states[..., 1] = np.meshgrid(line, line / 2)
+    states[..., 0], states[..., 1] = np.meshgrid(line, line)
     at_rest = problem.jacobi(states)
-    if at_rest.min() < jacobi:
-        ax.contour(
-            line, line / 2, at_rest, [jacobi], colors="0.45", linewidths=0.7, linestyles="--"
-        )
+    if at_rest[_CELLS // 4 : -_CELLS // 4].min() < jacobi:
+        ax.contour(line, line, at_rest, [jacobi], colors="0.45", linewidths=0.7, linestyles="--")
         ax.plot([], [], color="0.45", lw=0.7, ls="--", label="zero velocity")
     points = problem.libration_points()
     if points.max() < 2 * reach:

@@ -21,7 +21,7 @@ MOST_HARMONICS = 256
 _LARGEST_SUM = 1e4
 _MARGIN = 12
 _MOST_STEPS = 12
-_SETTLED = 1e-24
+_SETTLED = 1e-20
 
 
 class Exponent(NamedTuple):
@@ -37,11 +37,12 @@ class Exponent(NamedTuple):
 
 
 def hill_exponent(theta: ArrayLike) -> float | complex:
-    """Return the exponent c of x'' + (theta_0 + 2 sum theta_j cos 2jt) x = 0, by Hill's determinant.
+    """Return the exponent c of x'' + (theta_0 + 2 sum theta_j cos 2jt) x = 0.
 
-    A solution is exp(ict) times a function of period pi. That leaves the choice of +-c + 2k, and
-    this is the one that counts the oscillations: its real part is the mean number of zeros of a
-    solution in a time pi. So it is continuous in theta, and is sqrt(theta_0) for a constant.
+    It is a root of Hill's determinant. A solution is exp(ict) times a function of period pi. That
+    leaves the choice of +-c + 2k, and this is the one that counts the oscillations: its real part
+    is the mean number of zeros of a solution in a time pi. So it is continuous in theta, and is
+    sqrt(theta_0) for a constant.
 
     Parameters
     ----------
@@ -57,13 +58,15 @@ def hill_exponent(theta: ArrayLike) -> float | complex:
     ------
     ConvergenceError
         If solutions grow so much within a period that the root is lost in rounding, as for
-        Mathieu's equation with q of some hundreds. `hill` still gives the multipliers.
+        Mathieu's equation with q above 50, or if hundreds of harmonics do not fall off.
+        `hill` still gives the multipliers.
 
     Examples
     --------
     Mathieu's equation has theta = (a, -q).
 
     >>> print(f"{hill_exponent([6.0, -1.0]):.12f}  {hill_exponent([1.0, -0.5]):.12f}")
+    2.427616962189  1.000000000000+0.243145756984j
     """
     values = real_array("theta", theta)
     if values.ndim != 1 or not 0 < len(values) <= MOST_HARMONICS + 1:
@@ -94,8 +97,8 @@ def determinant_root(theta: Floats) -> Exponent:
 
 def _lost() -> ConvergenceError:
     return ConvergenceError(
-        "the root of Hill's determinant is lost in rounding, since theta varies too strongly; "
-        "stability.hill gives the multipliers"
+        "the root of Hill's determinant is lost in rounding, since theta varies too strongly or "
+        "too sharply; stability.hill gives the multipliers"
     )
 
 
@@ -169,6 +172,7 @@ class _Pencil:
             step = np.linalg.solve(slopes, residual)
             change, step[held] = step[held], 0
             square, vector = square - Pair(change), vector - Pair(step)
-            if abs(change) <= _SETTLED * abs(square.high) + 1e-30 and np.abs(step).max() < 1e-18:
+            # What is left after a step is far smaller than the step.
+            if abs(change) <= _SETTLED * (abs(square.high) + 1e-5) and np.abs(step).max() < 1e-12:
                 return square, vector.high
         raise _lost()

@@ -21,7 +21,7 @@ from pyceul.stability._kinds import EPSILON, Kind, Spectra
 from pyceul.stability._pair import Discriminant, whole_period
 from pyceul.stability._result import Stability, make_stability
 from pyceul.taylor._precise import precisely
-from pyceul.taylor._stepping import DOUBLE, DOUBLE_DOUBLE, PI, Records, integrate, in_parts
+from pyceul.taylor._stepping import DOUBLE, DOUBLE_DOUBLE, PI, Records, in_parts, integrate
 from pyceul.taylor._tracing import trace
 from pyceul.threebody._hill._equations import planar_rates, variation_rates, vertical_stiffness
 from pyceul.threebody._hill._shooting import Start

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOON = 0.080848933808312
-_LEAST, _NEAREST_ZERO, _LARGEST = -0.999999, 1e-100, 1.8
+_LEAST, _NEAREST_ZERO, _LARGEST = -0.999999, 1e-30, 1.8
 _LARGEST_FOR_DETERMINANT = 0.5
 _MOST_PERIODS = 1e14
 _IN_THE_PLANE = [0, 1, 3, 4]
@@ -51,7 +51,7 @@ class VariationalOrbit:
     jacobi : float
     state : ndarray, shape (6,)
         At t = 0, on the positive x axis.
-    closure_error : float
+    closure : float
         How far `state`, rounded as it is, lies from itself after an exact period: the larger of the
         relative errors of position and velocity. Instability magnifies it.
     stability : Stability
@@ -70,7 +70,7 @@ class VariationalOrbit:
     period: float
     jacobi: float
     state: Floats
-    closure_error: float
+    closure: float
     stability: Stability
     _start: Start
     _half_period: HalfPeriod
@@ -100,6 +100,7 @@ class VariationalOrbit:
         --------
         >>> moon = variational_orbit()
         >>> print(moon.state_at(moon.period / 8).round(6))
+        [ 0.124138  0.126699  0.       -1.544797  1.557669  0.      ]
         """
         times = real_array("t", t)
         require("t", times, np.abs(times) <= _MOST_PERIODS * self.period, "within 1e14 periods")
@@ -183,7 +184,7 @@ def variational_orbit(m: float = MOON) -> VariationalOrbit:
     m : float, optional
         n' / (n - n'), where n' is the mean motion of the Sun and n that of the satellite: the
         synodic month in sidereal years, negative for a retrograde orbit. From -0.999999 to 1.8,
-        and at least 1e-100 in size. The default is Hill's value for the Moon.
+        and at least 1e-30 in size. The default is Hill's value for the Moon.
 
     Returns
     -------
@@ -208,7 +209,7 @@ def variational_orbit(m: float = MOON) -> VariationalOrbit:
         period=2 * math.pi * abs(m),
         jacobi=float(precisely(_jacobi, m, *start.state[:, None])[0, 0, 0]),
         state=state,
-        closure_error=_closure_error(m, state[_IN_THE_PLANE]),
+        closure=_closure(m, state[_IN_THE_PLANE]),
         stability=half_period.stability(m),
         _start=start,
         _half_period=half_period,
@@ -235,7 +236,7 @@ def _in_hill_units(m: float, states: Floats) -> Floats:
     return rounded
 
 
-def _closure_error(m: float, state: Floats) -> float:
+def _closure(m: float, state: Floats) -> float:
     # With m = 1 the equations are in Hill's units.
     period = Pair(*PI) * Pair(2 * abs(m))
     end = Start(1.0, in_parts(state)).run(np.array([period.high, period.low])).state[0]

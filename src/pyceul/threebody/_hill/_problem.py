@@ -88,6 +88,7 @@ class HillProblem:
         Examples
         --------
         >>> print(HillProblem().propagate([0.2, 0, 0, 0, 2, 0], 1.0).round(6))
+        [-0.008629 -0.197742  0.        1.988959 -0.169758  0.      ]
         """
         starts, times = _checked("states", states), real_array("t", t)
         require("t", times, np.abs(times) < FOR_EVER, "below 1e300 in size")
@@ -120,13 +121,15 @@ class HillProblem:
         """
         given = state_array("states", states)
         share = _mass_share(mu, states=given[..., 0])[..., None]
-        return np.cbrt(share) * given - share * _ALONG_X + _ALONG_X
+        moved: Floats = np.cbrt(share) * given - share * _ALONG_X + _ALONG_X
+        return moved
 
     def from_restricted(self, states: ArrayLike, mu: ArrayLike) -> Floats:
-        """Return states of the restricted problem in Hill's units: the inverse of `to_restricted`."""
+        """Return states of the restricted problem in Hill's units, undoing `to_restricted`."""
         given = state_array("states", states)
         share = _mass_share(mu, states=given[..., 0])[..., None]
-        return (given - _ALONG_X + share * _ALONG_X) / np.cbrt(share)
+        moved: Floats = (given - _ALONG_X + share * _ALONG_X) / np.cbrt(share)
+        return moved
 
     def jacobi_to_restricted(self, jacobi: ArrayLike, mu: ArrayLike) -> Any:
         """Return (1 - mu)(3 - mu) + mu^(2/3) C, the constant of the restricted problem.
@@ -184,7 +187,8 @@ def _history(start: Floats, times: Floats, parallel: Parallel) -> Floats:
     run = _run(start[0], ends, Records(sample_times=in_parts(rising)), parallel)
     run.raise_if_failed("the satellite")
     backward, forward = run.samples[..., 0]
-    return np.select([rising[:, None] < 0, rising[:, None] > 0], [backward, forward], start)[places]
+    states: Floats = np.select([rising < 0, rising > 0], [backward.T, forward.T], start.T).T[places]
+    return states
 
 
 def _warn_of_drift(starts: Floats, ends: Floats) -> None:
