@@ -11,7 +11,8 @@ from scipy.integrate import solve_ivp
 
 from pyceul import IntegrationError, PyceulWarning
 from pyceul.stability import hill_exponent
-from pyceul.threebody import HillProblem, variational_orbit, variational_series
+from pyceul.taylor import solve
+from pyceul.threebody import CR3BP, HillProblem, variational_orbit, variational_series
 
 # From a 40-digit recursion, and from shooting in 80-bit arithmetic.
 REFERENCE = json.loads((Path(__file__).parents[1] / "data" / "lunar.json").read_text())
@@ -197,11 +198,10 @@ class TestProblem:
             HILL.propagate(np.zeros(6), 1)
 
     def test_it_is_the_limit_of_the_restricted_problem(self):
-        mu = 1e-9
-        state = HILL.to_restricted(self.START, mu)
-        r1, r2 = (np.linalg.norm(state[:3] - [x, 0, 0]) for x in (-mu, 1 - mu))
-        constant = state[:2] @ state[:2] + 2 * (1 - mu) / r1 + 2 * mu / r2 - state[3:] @ state[3:]
-        own = HILL.jacobi(self.START)
-        assert HILL.jacobi_to_restricted(own, mu) == pytest.approx(constant, abs=0.1 * mu)
-        assert HILL.jacobi_from_restricted(constant, mu) == pytest.approx(own, abs=1e-4)
-        assert_allclose(HILL.from_restricted(state, mu), self.START, rtol=1e-12)
+        system = CR3BP(1e-12)
+        start = system.convert("state", self.START, source="hill", to="standard")
+        end = system.trajectory(start, (0, 1)).y[:, -1]
+        in_hill_units = system.convert("state", end, source="standard", to="hill")
+        assert_allclose(
+            solve(HILL.equations, (0, 1), self.START).y[:, -1], in_hill_units, rtol=0, atol=1e-3
+        )

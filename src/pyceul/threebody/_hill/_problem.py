@@ -1,4 +1,4 @@
-"""Hill's problem: its equations, their integral, and their tie to the restricted problem."""
+"""Hill's problem: its equations and their integral."""
 
 import math
 import warnings
@@ -23,7 +23,6 @@ from pyceul.taylor._stepping import DOUBLE, Records, Run, in_parts
 from pyceul.taylor._tracing import trace
 from pyceul.threebody._hill._equations import jacobi, rates
 
-_ALONG_X = np.eye(6)[0]
 _NEAREST, _LARGEST = 1e-100, 1e100
 _WORST_DRIFT = 1e-9
 
@@ -37,7 +36,8 @@ class HillProblem:
 
         x'' - 2y' = 3x - x/r^3,    y'' + 2x' = -y/r^3,    z'' = -z - z/r^3
 
-    A state's last axis is x, y, z, vx, vy, vz in this frame.
+    A state's last axis is x, y, z, vx, vy, vz in this frame. `CR3BP.convert` changes to and from
+    these units.
 
     Examples
     --------
@@ -46,8 +46,7 @@ class HillProblem:
     6.12
     """
 
-    @staticmethod
-    def rates(t: Any, state: Sequence[Any]) -> list[Any]:
+    def equations(self, t: Any, state: Sequence[Any]) -> list[Any]:
         """Return the rates of one state, in the form that `taylor.solve` and SciPy take."""
         return rates(t, state)
 
@@ -107,50 +106,6 @@ class HillProblem:
         _warn_of_drift(starts, ends)
         return ends
 
-    def to_restricted(self, states: ArrayLike, mu: ArrayLike) -> Floats:
-        """Return states in the barycentric frame and the units of the restricted problem.
-
-        The planet, with the share `mu` of the mass, is at x = 1 - mu. Lengths and speeds are
-        multiplied by mu^(1/3), and times stay as they are. The motions of the two problems agree
-        only to a relative error of the order of mu^(1/3).
-
-        Examples
-        --------
-        >>> print(HillProblem().to_restricted([0.2, 0, 0, 0, 2, 0], 0.001).round(6))
-        [1.019 0.    0.    0.    0.2   0.   ]
-        """
-        given = state_array("states", states)
-        share = _mass_share(mu, states=given[..., 0])[..., None]
-        moved: Floats = np.cbrt(share) * given - share * _ALONG_X + _ALONG_X
-        return moved
-
-    def from_restricted(self, states: ArrayLike, mu: ArrayLike) -> Floats:
-        """Return states of the restricted problem in Hill's units, undoing `to_restricted`."""
-        given = state_array("states", states)
-        share = _mass_share(mu, states=given[..., 0])[..., None]
-        moved: Floats = (given - _ALONG_X + share * _ALONG_X) / np.cbrt(share)
-        return moved
-
-    def jacobi_to_restricted(self, jacobi: ArrayLike, mu: ArrayLike) -> Any:
-        """Return (1 - mu)(3 - mu) + mu^(2/3) C, the constant of the restricted problem.
-
-        The terms that Hill's problem leaves out make an error of the order of mu.
-
-        Examples
-        --------
-        >>> print(f"{HillProblem().jacobi_to_restricted(3 ** (4 / 3), 3e-6):.5f}")
-        3.00089
-        """
-        given = real_array("jacobi", jacobi)
-        share = _mass_share(mu, jacobi=given)
-        return plain(3 + (np.cbrt(share) ** 2 * given - share * (4 - share)))
-
-    def jacobi_from_restricted(self, jacobi: ArrayLike, mu: ArrayLike) -> Any:
-        """Return Hill's C from that of the restricted problem: the inverse of the last."""
-        given = real_array("jacobi", jacobi)
-        share = _mass_share(mu, jacobi=given)
-        return plain((given - 3 + share * (4 - share)) / np.cbrt(share) ** 2)
-
 
 def _checked(name: str, value: ArrayLike) -> Floats:
     states = state_array(name, value)
@@ -160,13 +115,6 @@ def _checked(name: str, value: ArrayLike) -> Floats:
         f"the distance of {name} from the planet", distance, distance >= _NEAREST, "at least 1e-100"
     )
     return states
-
-
-def _mass_share(mu: ArrayLike, **other: Floats) -> Floats:
-    share = real_array("mu", mu)
-    require("mu", share, (share > 0) & (share <= 0.5), "above 0 and at most 1/2")
-    broadcast(**other, mu=share)
-    return share
 
 
 @cache
@@ -201,7 +149,7 @@ def _warn_of_drift(starts: Floats, ends: Floats) -> None:
         warnings.warn(
             f"Jacobi's constant drifted by up to {np.nanmax(drift):.1e} of its terms in {count} of "
             f"{drift.size} states, as after a very close passage. For more digits, give "
-            "HillProblem.rates to taylor.solve with precision='double-double'",
+            "HillProblem().equations to taylor.solve with precision='double-double'",
             PyceulWarning,
             stacklevel=3,
         )
