@@ -34,8 +34,8 @@ class Mesh:
     resolved: bool
 
     @classmethod
-    def of(cls, function: Function, low: float, high: float) -> "Mesh":
-        count = max(_FEWEST_NODES, round(_NODES_A_DECADE * (math.log10(high) - math.log10(low))))
+    def of(cls, function: Function, low: float, high: float, fewest: int = _FEWEST_NODES) -> "Mesh":
+        count = max(fewest, round(_NODES_A_DECADE * (math.log10(high) - math.log10(low))))
         with np.errstate(all="ignore"):
             nodes, resolved = _refined(function, np.unique(np.geomspace(low, high, count)))
             x, value, slope, noise = _with_extrema(function, nodes)

@@ -4,6 +4,8 @@ from pyceul.threebody._hill._orbit import VariationalOrbit, variational_orbit
 from pyceul.threebody._hill._precession import LunarPrecession
 from pyceul.threebody._hill._problem import HillProblem
 from pyceul.threebody._hill._series import VariationalSeries, variational_series
+from pyceul.threebody._sorts._average import ResonantAverage, resonant_average
+from pyceul.threebody._sorts._generating import GeneratingOrbit, generating_orbits
 from pyceul.threebody._masses import beta_from_mu, mu_from_beta, routh_parameter
 from pyceul.threebody._orbit import TriangleOrbit, triangle_orbit
 from pyceul.threebody._periodic._orbit import ThreeBodyOrbit, periodic_orbit
@@ -47,6 +49,7 @@ __all__ = [
     "VariationalOrbit",
     "VariationalSeries",
     "beta_from_mu",
+"ResonantAverage","resonant_average","GeneratingOrbit","generating_orbits",
     "collinear_start",
     "hill_distance_bounds",
     "mu_from_beta",

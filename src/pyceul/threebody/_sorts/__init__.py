@@ -1,0 +1,1 @@
+"""Poincaré's three sorts of periodic orbit of two planets."""
