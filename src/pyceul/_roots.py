@@ -7,7 +7,7 @@ monotonic between nodes, so that each zero shows as a change of sign.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,9 +17,20 @@ from pyceul._arguments import Floats
 Function: TypeAlias = Callable[[Floats], Floats]
 """From points to three rows: the value, its slope and its rounding error. NaN where undefined."""
 
-_FEWEST_NODES, _NODES_A_DECADE, _MOST_NODES = 2048, 32, 200_000
-_CUBIC_TOLERANCE = 1e-7
+_NODES_A_DECADE, _MOST_NODES = 32, 200_000
 _NARROWEST = 2.0**-48
+
+
+class Fineness(NamedTuple):
+    """How closely a mesh follows its function. The defaults suit one that is cheap."""
+
+    fewest_nodes: int = 2048
+    cubic_tolerance: float = 1e-7
+    narrowest: float = _NARROWEST
+    """The relative width at which an interval is no longer split."""
+
+
+_FINEST = Fineness()
 
 
 @dataclass(frozen=True)
@@ -34,10 +45,15 @@ class Mesh:
     resolved: bool
 
     @classmethod
-    def of(cls, function: Function, low: float, high: float, fewest: int = _FEWEST_NODES) -> "Mesh":
-        count = max(fewest, round(_NODES_A_DECADE * (math.log10(high) - math.log10(low))))
+    def of(
+        cls, function: Function, low: float, high: float, fineness: Fineness = _FINEST
+    ) -> "Mesh":
+        decades = math.log10(high) - math.log10(low)
+        count = max(fineness.fewest_nodes, round(_NODES_A_DECADE * decades))
         with np.errstate(all="ignore"):
-            nodes, resolved = _refined(function, np.unique(np.geomspace(low, high, count)))
+            nodes, resolved = _refined(
+                function, np.unique(np.geomspace(low, high, count)), fineness
+            )
             x, value, slope, noise = _with_extrema(function, nodes)
         return cls(function, x, value, slope, noise, resolved)
 
@@ -89,20 +105,23 @@ def _sampled(function: Function, x: Floats) -> Floats:
     return np.vstack([x, function(x)])
 
 
-def _refined(function: Function, x: Floats) -> tuple[Floats, bool]:
+def _refined(function: Function, x: Floats, fineness: Fineness) -> tuple[Floats, bool]:
     found = [_sampled(function, x)]
     left, right = found[0][:, :-1], found[0][:, 1:]
     while left.size and sum(nodes.shape[1] for nodes in found) < _MOST_NODES:
         middle = _sampled(function, (left[0] + right[0]) / 2)
         found.append(middle)
-        split = _is_unresolved(left, middle, right) & (right[0] - left[0] > _NARROWEST * left[0])
+        split = _is_unresolved(left, middle, right, fineness.cubic_tolerance)
+        split &= right[0] - left[0] > fineness.narrowest * left[0]
         left = np.hstack([left[:, split], middle[:, split]])
         right = np.hstack([middle[:, split], right[:, split]])
     nodes = np.hstack(found)
     return nodes[:, np.unique(nodes[0], return_index=True)[1]], not left.size
 
 
-def _is_unresolved(left: Floats, middle: Floats, right: Floats) -> NDArray[np.bool_]:
+def _is_unresolved(
+    left: Floats, middle: Floats, right: Floats, tolerance: float
+) -> NDArray[np.bool_]:
     width, noise = right[0] - left[0], left[3] + middle[3] + right[3]
     first, last = width * left[2], width * right[2]
     size = np.abs([left[1], right[1], first, last]).sum(axis=0)
@@ -116,7 +135,7 @@ def _is_unresolved(left: Floats, middle: Floats, right: Floats) -> NDArray[np.bo
     )
     defined = np.isfinite([left[1], middle[1], right[1]])
     at_an_edge = defined.any(axis=0) & ~defined.all(axis=0)
-    fits_badly = np.abs(misfit) > _CUBIC_TOLERANCE * size + noise
+    fits_badly = np.abs(misfit) > tolerance * size + noise
     unresolved: NDArray[np.bool_] = fits_badly | may_turn_twice | at_an_edge
     return unresolved
 

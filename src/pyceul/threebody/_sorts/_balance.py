@@ -13,9 +13,9 @@ import numpy as np
 
 from pyceul._arguments import Floats
 from pyceul.taylor._stepping import DOUBLE, DOUBLE_DOUBLE
-from pyceul.threebody._sorts._ellipses import Ellipses, Place, means
+from pyceul.threebody._sorts._curvature import HESSIAN, curvature_terms
+from pyceul.threebody._sorts._ellipses import Ellipses, means
 
-_HESSIAN = np.array([[3, 4, 5], [4, 6, 7], [5, 7, 8]])
 _COMPLEX_STEP = 1e-100
 _SHARPEST = 1e7  # The curvature of the mean when the bodies pass at about 1e-4.
 _DEGENERATE = 1e-7
@@ -37,6 +37,11 @@ class Mirror:
     @property
     def a1(self) -> float:
         return math.cbrt((self.q / self.p) ** 2)
+
+    @property
+    def is_even(self) -> bool:
+        """Whether half a period swaps both apsides, and leaves a conjunction a conjunction."""
+        return (self.p - self.q) % 2 == 0
 
     def momenta(self, e1: Any, e2: Any) -> tuple[Any, Any]:
         """Return each body's angular momentum for a unit of its own mass."""
@@ -63,9 +68,9 @@ class Balance:
         cls, mirror: Mirror, shapes: Floats, *, precise: bool = False, tol: float | None = None
     ) -> "Balance":
         parts = DOUBLE_DOUBLE if precise else DOUBLE
-        found = means(_terms, 9, mirror.ellipses(*shapes), parts=parts, tol=tol).T
+        found = means(curvature_terms, 9, mirror.ellipses(*shapes), parts=parts, tol=tol).T
         found[:, ~(np.abs(found).max(axis=0) < _SHARPEST)] = np.nan
-        return cls(mirror, shapes, found[:3], found[_HESSIAN])
+        return cls(mirror, shapes, found[:3], found[HESSIAN])
 
     @property
     def size(self) -> Any:
@@ -97,17 +102,9 @@ class Balance:
     def nodal_rate(self) -> float:
         """Return the rate of the nodes of one shape, for a unit of m2."""
         [total] = _total_momentum(self.mirror, *self.shapes[:, 0])
-        return float(total * self.gradient[2, 0] / math.prod(self.mirror.momenta(*self.shapes[:2, 0])))
-
-
-def _terms(place: Place) -> list[Any]:
-    def by(value: Any, variable: int) -> Any:
-        if variable < 2:
-            return place.by_eccentricity(value, variable)
-        return value.derivative(place.orbits.versine)
-
-    gradient = [by(place.disturbance(), variable) for variable in range(3)]
-    return [*gradient, *(by(gradient[j], i) for i in range(3) for j in range(i, 3))]
+        return float(
+            total * self.gradient[2, 0] / math.prod(self.mirror.momenta(*self.shapes[:2, 0]))
+        )
 
 
 def _swings(mirror: Mirror, e1: Any, e2: Any, by_e1: Any, by_e2: Any) -> list[Any]:
@@ -137,7 +134,10 @@ def apsides_with_nodes(mirror: Mirror, e1: Any, e2: Any, versine: Any, *gradient
     first, by_versine = mirror.weight * first, gradient[2]
     rows = [
         other * (1 - e * e) * slope - e * (own + other * (1 - versine)) * by_versine
-        for e, slope, own, other in ((e1, gradient[0], first, second), (e2, gradient[1], second, first))
+        for e, slope, own, other in (
+            (e1, gradient[0], first, second),
+            (e2, gradient[1], second, first),
+        )
     ]
     return [row / (1 + mirror.weight) for row in rows[: 2 if mirror.weight else 1]]
 

@@ -20,12 +20,12 @@ from pyceul.threebody._sorts._balance import (
     first_apse_fixed,
 )
 from pyceul.threebody._sorts._ellipses import least_distance
-from pyceul.threebody._sorts._search import LARGEST_E, roots_in_plane, roots_on_line
+from pyceul.threebody._sorts._search import roots_in_plane, roots_on_line
 
 if TYPE_CHECKING:
     from pyceul.threebody._sorts._family import MassFamily
 
-_SMALLEST = 1e-6
+_SMALLEST, _LARGEST_E = 1e-6, 0.99
 _RESONANT, _SAME, _COLLISION = 1e-9, 1e-8, 1e-4
 # The arguments that pick out the orbits: those on the left, or else those on the right.
 _NEEDS = {
@@ -147,6 +147,7 @@ def generating_orbits(
     e1: float | None = None,
     e2: float | None = None,
     inclination: float | None = None,
+    largest_e: float = _LARGEST_E,
 ) -> list[GeneratingOrbit]:
     """Return the symmetric pairs of Kepler orbits from which periodic orbits of three bodies grow.
 
@@ -175,12 +176,14 @@ def generating_orbits(
         From 1e-6 to 0.99.
     inclination : float
         Between the two planes, in radians, from 0.001 to pi - 0.001.
+    largest_e : float, optional
+        Where the search ends, at most 0.99. A smaller value makes that of the third sort quicker.
 
     Returns
     -------
     list of GeneratingOrbit
-        Each once, in every class of symmetry, by rising eccentricity. It may be empty. The search
-        covers eccentricities up to 0.99, and leaves out bodies that pass within about 1e-4.
+        Each once, in every class of symmetry, by rising eccentricity. It may be empty. Orbits
+        on which the bodies pass within about 0.001 may be left out.
 
     Examples
     --------
@@ -190,6 +193,8 @@ def generating_orbits(
     sort = one_of("sort", sort, ["first", "second", "third"])
     problem = one_of("problem", problem, ["full", "circular", "elliptic"])
     given = _checked(sort, problem, mass_ratio=mass_ratio, e1=e1, e2=e2, inclination=inclination)
+    largest = positive_number("largest_e", largest_e)
+    require("largest_e", largest, largest <= _LARGEST_E, f"at most {_LARGEST_E}")
     ratio, tilt = given.get("mass_ratio", math.inf), given.get("inclination", 0.0)
     labels = {"sort": sort, "problem": problem, "mass_ratio": ratio, "inclination": tilt}
     if sort == "first":
@@ -198,10 +203,10 @@ def generating_orbits(
     shape = np.array([given.get("e1", 0), given.get("e2", 0), 2 * math.sin(tilt / 2) ** 2])
     if sort == "second":
         condition = first_apse_fixed if problem == "elliptic" else apsides_together
-        found = _in_one_plane(resonance, condition, shape, problem == "circular")
+        found = _in_one_plane(resonance, condition, shape, largest)
     else:
         require("p", p, p > 0, "positive (an inclination above pi/2 is retrograde)")
-        condition, found = apsides_with_nodes, _inclined(resonance, shape)
+        condition, found = apsides_with_nodes, _inclined(resonance, shape, largest)
     orbits = [_resonant(*root, condition, labels) for root in _distinct(found)]
     return sorted(
         (orbit for orbit in orbits if orbit.least_distance >= _COLLISION),
@@ -221,7 +226,7 @@ def _checked(sort: str, problem: str, **arguments: float | None) -> dict[str, fl
         )
     ranges = {"mass_ratio": (_SMALLEST, 1 / _SMALLEST), "inclination": (1e-3, math.pi - 1e-3)}
     for name, value in given.items():
-        low, high = ranges.get(name, (_SMALLEST, LARGEST_E))
+        low, high = ranges.get(name, (_SMALLEST, _LARGEST_E))
         require(name, value, low <= value <= high, f"from {low:g} to {high:g}")
     return given
 
@@ -242,38 +247,37 @@ def _circles(p: float, q: float, labels: dict[str, Any]) -> GeneratingOrbit:
     )
 
 
-def _is_even(mirror: Mirror) -> bool:
-    """Say whether half a period leaves the bodies on their sides, and so swaps both apsides."""
-    return (mirror.p - mirror.q) % 2 == 0
-
-
 def _sides(mirror: Mirror) -> list[Mirror]:
-    return [mirror, replace(mirror, side=-1)] if _is_even(mirror) else [mirror]
+    return [mirror, replace(mirror, side=-1)] if mirror.is_even else [mirror]
 
 
 def _in_one_plane(
-    resonance: Mirror, condition: Any, shape: Floats, takes_any: bool
+    resonance: Mirror, condition: Any, shape: Floats, largest: float
 ) -> Iterator[tuple[Mirror, Floats]]:
     for mirror in _sides(resonance):
-        for signed in [shape] if _is_even(mirror) else [shape, -shape]:
+        for signed in [shape] if mirror.is_even else [shape, -shape]:
+            if not mirror.weight and not shape[1]:
+                yield mirror, signed  # Beside a circle, a perihelion may turn at any rate.
+                continue
             free = int(shape[0] != 0)
-            roots = [signed] if takes_any else roots_on_line(mirror, condition, signed, free)
-            yield from ((mirror, root) for root in roots)
+            roots = roots_on_line(mirror, condition, signed, free, largest)
+            yield from ((mirror, root) for root in roots if abs(root[free]) <= largest)
 
 
-def _inclined(resonance: Mirror, circles: Floats) -> Iterator[tuple[Mirror, Floats]]:
-    is_even = _is_even(resonance)
+def _inclined(
+    resonance: Mirror, circles: Floats, largest: float
+) -> Iterator[tuple[Mirror, Floats]]:
     for upright in (False, True):
         for mirror in _sides(replace(resonance, upright=upright)):
             if mirror.weight:
-                roots = roots_in_plane(mirror, apsides_with_nodes, circles[2], is_even)
+                roots = roots_in_plane(mirror, apsides_with_nodes, circles[2], largest)
             else:
-                roots = roots_on_line(mirror, apsides_with_nodes, circles, 0)
-            if is_even:
+                roots = roots_on_line(mirror, apsides_with_nodes, circles, 0, largest)
+            if mirror.is_even:
                 # Circles are a root by symmetry, and are upright after a quarter of their period.
                 roots = [root for root in roots if math.dist(root, circles) > _SMALLEST]
                 roots += [] if upright else [circles]
-            yield from ((mirror, root) for root in roots)
+            yield from ((mirror, root) for root in roots if np.abs(root[:2]).max() <= largest)
 
 
 def _distinct(found: Iterator[tuple[Mirror, Floats]]) -> list[tuple[Mirror, Floats]]:
@@ -281,11 +285,10 @@ def _distinct(found: Iterator[tuple[Mirror, Floats]]) -> list[tuple[Mirror, Floa
     kept = list[tuple[Mirror, Floats]]()
     for mirror, shape in found:
         e1, e2, versine = shape
-        if (e2 < 0 and mirror.q % 2) or (e2 == 0 and e1 < 0 and _is_even(mirror)):
+        if (e2 < 0 and mirror.q % 2) or (e2 == 0 and e1 < 0 and mirror.is_even):
             shape = np.array([e1 * (-1) ** mirror.p, -e2, versine])
-            mirror = mirror if _is_even(mirror) else replace(mirror, side=-mirror.side)
-        is_new = all(mirror != other or math.dist(shape, own) > _SAME for other, own in kept)
-        if is_new and np.abs(shape[:2]).max() <= LARGEST_E:
+            mirror = mirror if mirror.is_even else replace(mirror, side=-mirror.side)
+        if all(mirror != other or math.dist(shape, own) > _SAME for other, own in kept):
             kept.append((mirror, shape))
     return kept
 
@@ -304,7 +307,9 @@ def _resonant(
     anomalies = np.array([[elements["anomaly1"]], [elements["anomaly2"]]])
     distance = float(least_distance(ellipses._replace(**turned), *anomalies)[0])
     free = [0] if not mirror.weight else [0, 1] if is_planar else [0, 1, 2]
-    is_checked = np.isfinite(balance.size).all() and not (is_planar and labels["problem"] == "circular")
+    is_checked = np.isfinite(balance.size).all() and not (
+        is_planar and labels["problem"] == "circular"
+    )
     rate = balance.apsidal_rate() if is_planar else balance.nodal_rate()
     return GeneratingOrbit(
         **labels,

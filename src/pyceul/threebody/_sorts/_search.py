@@ -9,19 +9,20 @@ import numpy as np
 from pyceul._arguments import Floats
 from pyceul._continuation import Corrector, Linearisation, newton_step
 from pyceul._errors import ConvergenceError
-from pyceul._roots import Mesh
+from pyceul._roots import Fineness, Mesh
 from pyceul.threebody._sorts._balance import Balance, Mirror
 
-LARGEST_E = 0.99
-_EDGE = math.atanh(LARGEST_E)
-_NODES, _NOISE = 256, 2e-14
-_CELLS, _HALVINGS, _ROUGH = 32, 6, 1e-6
+_FINENESS = Fineness(fewest_nodes=160, cubic_tolerance=1e-3, narrowest=2e-4)
+_ON_LINE, _NOISE = 1e-12, 1e-13
+_HALF_CELL, _HALVINGS, _ROUGH = 0.083, 5, 1e-4
 # A cell is kept if its slopes could bring every condition to zero within so many of its half-widths.
 _CAUTION = 2.5
 _CORNERS = np.array([[-1, -1, 1, 1], [-1, 1, -1, 1]])
 
 
-def roots_on_line(mirror: Mirror, condition: Any, shape: Floats, free: int) -> list[Floats]:
+def roots_on_line(
+    mirror: Mirror, condition: Any, shape: Floats, free: int, largest: float
+) -> list[Floats]:
     """Return the shapes that differ from this in one eccentricity, and meet one condition."""
 
     def shapes_at(ratios: Floats) -> Floats:
@@ -31,26 +32,27 @@ def roots_on_line(mirror: Mirror, condition: Any, shape: Floats, free: int) -> l
         return shapes
 
     def function(ratios: Floats) -> Floats:
-        balance = Balance.of(mirror, shapes_at(np.ravel(ratios)))
+        balance = Balance.of(mirror, shapes_at(np.ravel(ratios)), tol=_ON_LINE)
         values, slopes = balance.linearised(condition)
         rows = values[0], slopes[0, free] * 2 / (np.ravel(ratios) + 1) ** 2, _NOISE * balance.size
         return np.reshape(rows, (3, *np.shape(ratios)))
 
-    mesh = Mesh.of(function, math.exp(-2 * _EDGE), math.exp(2 * _EDGE), _NODES)
+    edge = 1.01 * (1 + largest) / (1 - largest)
+    mesh = Mesh.of(function, 1 / edge, edge, _FINENESS)
     simple = [_polished(mirror, condition, s, [free]) for s in shapes_at(mesh.crossings()).T]
     return [*simple, *shapes_at(mesh.contacts()).T]
 
 
-def roots_in_plane(mirror: Mirror, condition: Any, versine: float, is_even: bool) -> list[Floats]:
-    """Return the shapes that meet two conditions. If `is_even`, half of the plane is enough."""
+def roots_in_plane(mirror: Mirror, condition: Any, versine: float, largest: float) -> list[Floats]:
+    """Return the shapes that meet two conditions, perhaps more than once."""
 
     def equations(point: Floats) -> Linearisation:
         values, slopes = _in_atanh(mirror, condition, point[:, None], versine, None)
         return Linearisation(values[:, 0], slopes[..., 0])
 
-    half = _EDGE / _CELLS
-    line = half * np.arange(1 - _CELLS, _CELLS, 2)
-    centres = np.reshape(np.meshgrid(line, line[line > 0] if is_even else line), (2, -1))
+    half, cells = _HALF_CELL, math.ceil(math.atanh(largest) / (2 * _HALF_CELL))
+    line = half * np.arange(1 - 2 * cells, 2 * cells, 2)
+    centres = np.reshape(np.meshgrid(line, line[line > 0] if mirror.is_even else line), (2, -1))
     for halving in range(_HALVINGS + 1):
         if halving:
             half /= 2
@@ -65,7 +67,9 @@ def roots_in_plane(mirror: Mirror, condition: Any, versine: float, is_even: bool
     for guess in (centres.T + steps)[np.abs(steps).max(axis=1) <= 1.5 * half]:
         if all(math.dist(guess, root) > half / 8 for root in roots):
             with contextlib.suppress(ConvergenceError):
-                roots.append(Corrector(equations, most_steps=30).correct(guess, reach=2 * half).point)
+                roots.append(
+                    Corrector(equations, most_steps=30).correct(guess, reach=2 * half).point
+                )
     return [_polished(mirror, condition, np.append(np.tanh(r), versine), [0, 1]) for r in roots]
 
 
