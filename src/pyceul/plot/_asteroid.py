@@ -13,8 +13,11 @@ def draw_asteroid_orbit(orbit: AsteroidOrbit, states: Floats, ax: Axes | None, p
     shown, mu, verdict = plane_indices(plane), orbit.system.mu, orbit.stability.verdict
     ax = axes_or_new(ax)
     ax.plot(*states[:, shown].T, color=VERDICT_COLOURS[verdict], lw=1.2, label=verdict)
-    for x, size, name in ((-mu, 8, "primary"), (1 - mu, 4, "secondary")):
-        ax.plot(*np.array([x, 0, 0])[shown], "o", color="black", ms=size, label=name)
+    for x, size, name, rise in ((-mu, 8, "primary", -13), (1 - mu, 4, "secondary", 6)):
+        place = tuple(np.array([x, 0, 0])[shown])
+        ax.plot(*place, "o", color="black", ms=size)
+        ax.annotate(name, place, (0, rise), textcoords="offset points", ha="center", fontsize=8)
+    ax.margins(0.1)
     ax.set_aspect("equal", adjustable="datalim")
     frame = "Pulsating" if orbit.jacobi is None else "Rotating"
     title = rf"{frame} frame, $\mu$ = {mu:.4g}, period {orbit.period:.6g}"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +19,7 @@ from pyceul.stability._orbital import orbital_spectra
 from pyceul.stability._result import Stability, make_stability
 from pyceul.taylor._flow import Flow, variational_tape
 from pyceul.taylor._precise import precisely
+from pyceul.taylor._stepping import in_parts
 from pyceul.taylor._tracing import trace
 from pyceul.threebody._restricted._elliptic import ER3BP
 from pyceul.threebody._restricted._equations import elliptic_rates
@@ -49,13 +50,14 @@ class AsteroidOrbit:
         The largest change of a component of `state` when it is integrated for one period in
         double-double.
     stability : Stability
-        Linear, in space. There are four multipliers, or six in the elliptic problem.
+        Linear, in space. There are four multipliers, or six in the elliptic problem. The monodromy
+        matrix is taken where the motion is calmest, and not at `start`.
 
     Examples
     --------
     >>> from pyceul.threebody import generating_orbits
     >>> [circle] = generating_orbits("first", 2.6, problem="circular")
-    >>> orbit = circle.continue_in_mass(0.001)[0]
+    >>> orbit = circle.continue_in_mass(0.001, keep="distance")[0]
     >>> print(f"{orbit.period:.12f} {orbit.jacobi:.12f} {orbit.stability.verdict}")
     3.942240673018 3.343540470872 stable
     """
@@ -95,46 +97,47 @@ class AsteroidOrbit:
 
 def asteroid_orbit(start: Start, e: float, anomaly: float) -> AsteroidOrbit:
     """Return the orbit from a start in fixed axes. The secondary's `anomaly` is 0 or pi."""
-    mu = float(start.masses.high[2])
-    *state, signed_e = precisely(
-        _in_rotating_frame, start.masses.parts()[2:], *start.state.parts()[:, None]
-    )[:, 0]
+    mu, vectors = start.masses.parts()[2], start.state.parts()[:, None]
+    *state, signed_e = precisely(_in_rotating_frame, [mu], *vectors)[:, 0]
     motion, variations = _tapes()
-    flow = Flow(
-        motion, motion, variations, Pair.of(np.array([start.masses.parts()[2], signed_e * bool(e)]))
-    )
-    exact = Pair.of(np.array(state))
-    both = Pair(np.array([exact.high] * 2), np.array([exact.low, np.zeros(6)]))
-    spans = Pair.of(np.array([[2 * start.half_period.parts()]] * 2))
-    spans.low[1] = 0
-    legs = flow.legs(both, spans)
-    legs.run.raise_if_failed("the orbit")
-    misses = np.abs((legs.ends - both).high).max(axis=1)
-    period, matrix = float(spans.high[0, 0]), legs.matrices[0]
-    # How much the matrix feels the rounding of the start tells how much it feels the start's error.
-    doubt = np.abs(legs.matrices[1] - matrix).max() * misses[0] / max(misses[1], EPSILON)
-    system = ER3BP(mu, e) if e else CR3BP(mu)
-    if e:
-        uncertainty = 2 * EPSILON * np.abs(matrix).max() + doubt
-        spectra = classify_matrix(matrix, uncertainty, lambda: True)
-    else:
-        rates = flow.rates_at(both[:1])
-        vx, vy, _, ax, ay, az = rates[0]
-        gradient = np.array([ax - 2 * vy, ay + 2 * vx, az, *-rates[0, :3]])
-        spectra, matrix = orbital_spectra(
-            matrix[None, None], gradient[None, None, None], rates[None, None], misses[:1]
-        )
+    flow = Flow(motion, motion, variations, Pair.of(np.array([mu, signed_e * bool(e), [0, 0]])))
+    spans = Pair.of(2 * start.half_period.parts()[None])
+    mesh = Mesh(Pair.of(np.array([state])), np.zeros(1), spans)
+    rounded, period = Pair.of(mesh.nodes.parts(1)), float(spans.high[0])
+    end = flow.ends(rounded, Pair.of(in_parts([[period]])))
+    system = ER3BP(mu[0], e) if e else CR3BP(mu[0])
     return AsteroidOrbit(
         system=system,
-        state=exact.high + 0.0,
+        state=rounded.high[0] + 0.0,
         start=anomaly,
         period=period,
-        jacobi=None if e else CR3BP(mu).jacobi(exact.high),
-        closure=float(misses[1]),
-        stability=make_stability(spectra, period, matrix, ()),
+        jacobi=system.jacobi(rounded.high[0]) if isinstance(system, CR3BP) else None,
+        closure=float(np.abs((end - rounded).high).max()),
+        stability=_stability(flow, mesh, bool(e)),
         _flow=flow,
-        _mesh=Mesh(both[:1], np.zeros(1), spans[0]),
+        _mesh=mesh,
     )
+
+
+def _stability(flow: Flow, mesh: Mesh, is_elliptic: bool) -> Stability:
+    """Judge the orbit where it is calmest. At perihelion, shear swamps the slow multipliers."""
+    shares = flow.steps(mesh.nodes[0], mesh.spans * Pair(0.5))[0]
+    calmest = np.argmax(np.diff(shares))
+    time = shares[calmest : calmest + 2].mean() * mesh.spans.high[0] / 2
+    node = flow.ends(mesh.nodes, Pair.of(in_parts([[time]])))
+    flow = replace(flow, parameters=flow.parameters + Pair(np.array([0, 0, time])))
+    legs = flow.legs(node, mesh.spans[None])
+    legs.run.raise_if_failed("the orbit")
+    matrix, doubt = legs.matrices[0], np.abs((legs.ends - node).high).max(axis=1)
+    if is_elliptic:
+        uncertainty = (2 * EPSILON + doubt[0]) * np.abs(matrix).max()
+        spectra = classify_matrix(matrix, uncertainty, lambda: True)
+    else:
+        vx, vy, vz, ax, ay, az = rates = flow.rates_at(node)[0]
+        gradient = np.array([ax - 2 * vy, ay + 2 * vx, az, -vx, -vy, -vz])
+        gradients, flows = np.reshape([gradient, rates], (2, 1, 1, 1, 6))
+        spectra, matrix = orbital_spectra(matrix[None, None], gradients, flows, doubt)
+    return make_stability(spectra, mesh.spans.high[0], matrix, ())
 
 
 def _in_rotating_frame(mu: Any, *state: Any) -> list[Any]:
@@ -146,4 +149,7 @@ def _in_rotating_frame(mu: Any, *state: Any) -> list[Any]:
 
 @cache
 def _tapes() -> tuple[Tape, Tape]:
-    return trace(elliptic_rates, [6], 2), variational_tape(elliptic_rates, 6, 2, 2)
+    def rates(time: Any, state: Any, mu: Any, e: Any, start: Any) -> list[Any]:
+        return elliptic_rates(start + time, state, mu, e)
+
+    return trace(rates, [6], 3), variational_tape(rates, 6, 3, 2)

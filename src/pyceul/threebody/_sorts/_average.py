@@ -29,14 +29,17 @@ class ResonantAverage:
     ----------
     value : float
     derivatives : dict of str to float
-        By each argument from `e1` to `a1`, under its name, with the others held fixed.
+        By each argument but `p` and `q`, under its name, with the others held fixed.
     least_distance : float
         Between the two bodies, as they move. Ellipses may cross and yet keep them far apart.
 
     Examples
     --------
-    >>> print(f"{resonant_average(2, 3, 0.25, 0, anomaly1=np.pi).least_distance:.4f}")
-    0.0000
+    Pluto's ellipse crosses Neptune's, but Neptune overtakes it at its aphelion.
+
+    >>> pluto = resonant_average(2, 3, 0.25, argp1=np.pi, anomaly1=np.pi)
+    >>> print(f"{pluto.least_distance:.2f}")
+    0.64
     """
 
     value: Any
@@ -90,8 +93,8 @@ def resonant_average(
     Examples
     --------
     >>> mean = resonant_average(3, 1, 0.3)
-    >>> print(f"{mean.value:.12f} {mean.derivatives['e1']:.9f} {mean.least_distance:.6f}")
-    1.137471648908
+    >>> print(f"{mean.value:.12f} {mean.derivatives['e1']:.6f}")
+    1.137471648908 0.498343
     """
     p, q = commensurability(p, q)
     a1 = math.cbrt((q / p) ** 2) if a1 is None else a1

@@ -17,7 +17,6 @@ from pyceul.threebody._sorts._curvature import HESSIAN, curvature_terms
 from pyceul.threebody._sorts._ellipses import Ellipses, means
 
 _COMPLEX_STEP = 1e-100
-_SHARPEST = 1e7  # The curvature of the mean when the bodies pass at about 1e-4.
 _DEGENERATE = 1e-7
 
 
@@ -69,13 +68,12 @@ class Balance:
     ) -> "Balance":
         parts = DOUBLE_DOUBLE if precise else DOUBLE
         found = means(curvature_terms, 9, mirror.ellipses(*shapes), parts=parts, tol=tol).T
-        found[:, ~(np.abs(found).max(axis=0) < _SHARPEST)] = np.nan
         return cls(mirror, shapes, found[:3], found[HESSIAN])
 
     @property
     def size(self) -> Any:
         """The scale against which the conditions are small."""
-        return np.abs(self.hessian).max(axis=(0, 1)) + np.abs(self.gradient).max(axis=0)
+        return np.abs(self.hessian[:2, :2]).max(axis=(0, 1)) + np.abs(self.gradient[:2]).max(axis=0)
 
     def linearised(self, condition: Any) -> tuple[Floats, Floats]:
         """Return the rows of a condition, and their derivatives by the shape on a second axis."""
@@ -86,7 +84,7 @@ class Balance:
         return rows[:, 0].real, rows.imag / _COMPLEX_STEP
 
     def is_degenerate(self, condition: Any, free: list[int]) -> bool:
-        """Say if one shape fails to be an isolated root, with the angular momentum held if need be."""
+        """Say if one shape is a multiple root, with the angular momentum held if need be."""
         rows = self.linearised(condition)[1][:, free, 0] / self.size
         if len(rows) < len(free):
             held = self.linearised(_total_momentum)[1][:, free, 0]

@@ -68,7 +68,7 @@ def _products(a: Any, b: Any, versine: Any) -> list[Any]:
 
 
 def _separation(a: Any, b: Any, versine: Any) -> tuple[Any, list[Any]]:
-    """Return the squared distance and half its derivatives, free of cancellation in a close pass."""
+    """Return the squared distance and half its derivatives, which keep their digits when near."""
     gap, ya, yb = a[0] - b[0], a[:, 1], b[:, 1]
     return gap @ gap + 2 * versine * (ya[0] * yb[0]), [
         gap @ a[1] + versine * (ya[1] * yb[0]),

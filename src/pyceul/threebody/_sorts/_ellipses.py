@@ -23,7 +23,10 @@ _MOST_STEPS = 20_000
 
 
 class Ellipses(NamedTuple):
-    """Numbers, arrays or traced values. The angles of perihelion come as cosines and sines."""
+    """Numbers, arrays or traced values. The angles of perihelion come as cosines and sines.
+
+    A negative eccentricity stands for a half turn of both the perihelion and the anomaly.
+    """
 
     p: Any
     q: Any
@@ -91,7 +94,7 @@ def means(
 ) -> Floats:
     """Return the means of `count` terms, a row for each pair of orbits. NaN marks a collision.
 
-    Without mean `anomalies` the bodies start in a mirror configuration, and half a period is enough.
+    Without mean `anomalies` the start is a mirror configuration, and half a period is enough.
     """
     parameters = np.column_stack(np.broadcast_arrays(*orbits))
     start = np.zeros((len(parameters), 2 + count))
@@ -124,12 +127,12 @@ def _tape(terms: Callable[[Place], Sequence[Any]], count: int) -> Tape:
 
 
 def least_distance(orbits: Ellipses, first: Floats, second: Floats) -> Floats:
-    """Return how near the bodies come. All but p and q are flat arrays, as the mean anomalies are."""
+    """Return how near the bodies come, from flat arrays of eccentricities and mean anomalies."""
     from scipy.optimize.elementwise import find_minimum
 
     columns = np.broadcast_arrays(first, second, *orbits)
-    phases = []
-    for turns, e, start in ((orbits.p, columns[5], first), (orbits.q, columns[6], second)):
+    phases = list[Floats]()
+    for turns, e, start in ((orbits.p, orbits.e1, first), (orbits.q, orbits.e2, second)):
         # Even steps of each eccentric anomaly, which crowd where that body is fast.
         even = np.arange(abs(turns) * _SAMPLES_A_TURN) * (2 * np.pi / _SAMPLES_A_TURN)
         even += 0.01 * len(phases) + 0.02  # So that the two sets share no point.
@@ -153,6 +156,12 @@ def _squared_distance(phase: Floats, first: Floats, second: Floats, *parameters:
     orbits = Ellipses(*parameters)
     return Place(
         orbits,
-        eccentric_anomaly(first + orbits.p * phase, orbits.e1),
-        eccentric_anomaly(second + orbits.q * phase, orbits.e2),
+        _eccentric(first + orbits.p * phase, orbits.e1),
+        _eccentric(second + orbits.q * phase, orbits.e2),
     ).separation()[0]
+
+
+def _eccentric(mean: Floats, e: Floats) -> Any:
+    """Solve Kepler's equation for an eccentricity of either sign."""
+    half_turn = np.pi * (e < 0)
+    return eccentric_anomaly(mean + half_turn, np.abs(e)) - half_turn

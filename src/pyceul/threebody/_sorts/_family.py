@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyceul._arguments import Floats, axis_array, require
-from pyceul._continuation import Corrector, Curve, Iterate
+from pyceul._arguments import Floats, axis_array, one_of, require
+from pyceul._continuation import Corrector, Iterate
 from pyceul._errors import ConvergenceError, IntegrationError, PyceulWarning
 from pyceul.threebody._periodic._orbit import ThreeBodyOrbit, periodic_orbit
 from pyceul.threebody._sorts._asteroid import AsteroidOrbit, asteroid_orbit
@@ -83,10 +83,16 @@ class MassFamily:
         return f"<MassFamily: {len(self)} orbit{'s' * (len(self) != 1)}; {self.message}>"
 
 
-def continue_in_mass(generating: GeneratingOrbit, masses: ArrayLike) -> MassFamily:
+def continue_in_mass(
+    generating: GeneratingOrbit, masses: ArrayLike, keep: str | None
+) -> MassFamily:
     """Implement `GeneratingOrbit.continue_in_mass`."""
     _refuse_degenerate(generating)
-    wanted, shooting = _checked(generating, masses), MirrorShooting.of(generating)
+    if keep is not None:
+        if (generating.sort, generating.problem) != ("first", "circular"):
+            raise ValueError("keep is only for the first sort in the circular problem")
+        one_of("keep", keep, ["period", "distance"])
+    wanted, shooting = _checked(generating, masses), MirrorShooting.of(generating, keep)
     corrector, orbits = Corrector(shooting), list[Any]()
     last_mass, last_orbit, failure = 0.0, None, None
     try:
@@ -117,14 +123,14 @@ def _refuse_degenerate(orbit: GeneratingOrbit) -> None:
     if orbit.degenerate and orbit.sort == "first":
         j = round(orbit.q / (orbit.p - orbit.q))
         raise ValueError(
-            f"no orbit of the first sort starts at p/q = {abs(j + 1)}/{abs(j)}, which is of the form "
-            "(j + 1)/j: near it the eccentricities grow as the mass over the detuning. Take "
-            "another ratio, or the second sort"
+            f"no orbit of the first sort starts at p/q = {abs(j + 1)}/{abs(j)}, which is of the "
+            "form (j + 1)/j: near it the eccentricities grow as the mass over the detuning. "
+            "Take another ratio, or the second sort"
         )
     if orbit.degenerate:
         raise ValueError(
-            "this generating orbit is a multiple root of the averaged conditions, at which families "
-            "fold or branch; take an eccentricity or an inclination a little to one side"
+            "this generating orbit is a multiple root of the averaged conditions, at which "
+            "families fold or branch; take an eccentricity or an inclination a little to one side"
         )
 
 
@@ -159,18 +165,19 @@ def _first_member(orbit: GeneratingOrbit, corrector: Corrector, least: float) ->
 
 
 def _followed(corrector: Corrector, start: Iterate, mass: float) -> tuple[Iterate, str | None]:
-    """Return the member with a mass, or else the heaviest before the curve stops, and why it does."""
-    falling = []
+    """Return the member with a mass, or else the heaviest and why there are no more."""
+    fallen = list[Iterate]()
 
     def halt(last: Iterate, new: Iterate) -> str | None:
         # One step late, since the mass that is sought may lie between the last member and the fold.
-        falling.append(new.point[0] < last.point[0])
-        return "it turns back" if any(falling[:-1]) else None
+        if new.point[0] < last.point[0]:
+            fallen.append(new)
+        return "it turns back" if any(last is member for member in fallen) else None
 
     target = math.log(mass) / MASS_SCALE
     if target <= start.point[0]:
         return start, None
-    curve: Curve = corrector.follow(start, target, halt=halt, shortest_step=1e-6, budget=_BUDGET)
+    curve = corrector.follow(start, target, halt=halt, shortest_step=1e-6, budget=_BUDGET)
     if curve.folds:
         fold = curve.members[curve.folds[0]]
         return fold, f"it turns back at a fold, at the mass {_mass_of(fold):.6g}"

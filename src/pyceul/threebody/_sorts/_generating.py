@@ -26,9 +26,10 @@ if TYPE_CHECKING:
     from pyceul.threebody._sorts._family import MassFamily
 
 _SMALLEST, _LARGEST_E = 1e-6, 0.99
+_WIDEST_SEARCH = 13.1  # It holds the search of a plane to about a minute.
 _RESONANT, _SAME, _COLLISION = 1e-9, 1e-8, 1e-4
-# The arguments that pick out the orbits: those on the left, or else those on the right.
-_NEEDS = {
+# For each case, the lists of arguments of which one must be given.
+_NEEDS: dict[tuple[str, str], list[list[str]]] = {
     ("first", "full"): [["mass_ratio"]],
     ("first", "circular"): [[]],
     ("second", "full"): [["mass_ratio", "e1"], ["mass_ratio", "e2"]],
@@ -60,7 +61,7 @@ class GeneratingOrbit:
     least_distance : float
         Between the two bodies.
     degenerate : bool
-        Whether Poincaré's determinant vanishes, so that the orbit cannot be continued.
+        Whether it is a multiple root within its class of symmetry, and so cannot be continued.
 
     Examples
     --------
@@ -87,7 +88,7 @@ class GeneratingOrbit:
     degenerate: bool
     _mirror: Mirror = field(repr=False)
 
-    def continue_in_mass(self, masses: ArrayLike) -> MassFamily:
+    def continue_in_mass(self, masses: ArrayLike, *, keep: str | None = None) -> MassFamily:
         """Return the true periodic orbits that grow from this one.
 
         Parameters
@@ -96,6 +97,8 @@ class GeneratingOrbit:
             Of body 2, from 1e-10 up. In the full problem the central mass is 1 and body 1 has
             ``masses / mass_ratio``; neither may exceed 1. In a restricted problem they are values
             of mu, up to 1/2.
+        keep : {"period", "distance"}, optional
+            Only for the first sort in the circular problem, which by default keeps its period.
 
         Returns
         -------
@@ -114,8 +117,9 @@ class GeneratingOrbit:
         Notes
         -----
         The full problem keeps the period, and the rotation (first sort) or the angular momentum
-        over the masses (second and third). The circular problem keeps the distance at the start
-        (first and second) or the inclination there (third). The elliptic one keeps the period.
+        over the masses (second and third). The circular problem keeps the period (first), the
+        distance at the start (second) or the inclination there (third). The elliptic one keeps the
+        period.
 
         Examples
         --------
@@ -126,10 +130,10 @@ class GeneratingOrbit:
         """
         from pyceul.threebody._sorts._family import continue_in_mass
 
-        return continue_in_mass(self, masses)
+        return continue_in_mass(self, masses, keep)
 
     def __repr__(self) -> str:
-        text = f"{self.sort} sort, {self.p:g}:{self.q:g}"
+        text = f"{self.sort} sort, {self.p:.12g}:{self.q:.12g}"
         if self.sort != "first":
             angles = np.degrees([self.argp1, self.argp2, self.anomaly1, self.anomaly2])
             text += f", e {self.e1:.6g} {self.e2:.6g}"
@@ -177,7 +181,8 @@ def generating_orbits(
     inclination : float
         Between the two planes, in radians, from 0.001 to pi - 0.001.
     largest_e : float, optional
-        Where the search ends, at most 0.99. A smaller value makes that of the third sort quicker.
+        Where the search ends, at most 0.99. The third sort in the full problem takes seconds, and
+        far less with a smaller value, which it needs if p or q is above 8.
 
     Returns
     -------
@@ -206,10 +211,15 @@ def generating_orbits(
         found = _in_one_plane(resonance, condition, shape, largest)
     else:
         require("p", p, p > 0, "positive (an inclination above pi/2 is retrograde)")
+        if problem == "full":
+            turns = max(resonance.p, resonance.q)
+            widest = round(math.tanh((_WIDEST_SEARCH / turns) ** 2), 2)
+            affordable = f"at most {widest} for a search of the third sort at {p}:{q}"
+            require("largest_e", largest, largest <= widest, affordable)
         condition, found = apsides_with_nodes, _inclined(resonance, shape, largest)
     orbits = [_resonant(*root, condition, labels) for root in _distinct(found)]
     return sorted(
-        (orbit for orbit in orbits if orbit.least_distance >= _COLLISION),
+        filter(None, orbits),
         key=lambda orbit: round(math.hypot(orbit.e1, orbit.e2), 12),
     )
 
@@ -237,6 +247,7 @@ def _circles(p: float, q: float, labels: dict[str, Any]) -> GeneratingOrbit:
     far_enough = f"at least 1/{MOST_TURNS} from 1, where the bodies would never pass each other"
     require("p/q", ratio, abs(ratio - 1) * MOST_TURNS > 1 - _RESONANT, far_enough)
     mirror, turns = Mirror(p, q, 1 / labels["mass_ratio"]), 1 / (ratio - 1)
+    require("p/q", ratio, abs(1 - mirror.a1) >= _COLLISION, "clear of -1, where the bodies collide")
     return GeneratingOrbit(
         **labels,
         **_elements(mirror, 0.0, 0.0),
@@ -281,7 +292,7 @@ def _inclined(
 
 
 def _distinct(found: Iterator[tuple[Mirror, Floats]]) -> list[tuple[Mirror, Floats]]:
-    """Keep one of the two mirror configurations of each orbit: body 2 at perihelion, if possible."""
+    """Keep one of each orbit's two mirror configurations: body 2 at perihelion, if possible."""
     kept = list[tuple[Mirror, Floats]]()
     for mirror, shape in found:
         e1, e2, versine = shape
@@ -295,29 +306,22 @@ def _distinct(found: Iterator[tuple[Mirror, Floats]]) -> list[tuple[Mirror, Floa
 
 def _resonant(
     mirror: Mirror, shape: Floats, condition: Any, labels: dict[str, Any]
-) -> GeneratingOrbit:
+) -> GeneratingOrbit | None:
+    start = np.zeros(1)
+    distance = float(least_distance(mirror.ellipses(*shape[:, None]), start, start)[0])
+    if distance < _COLLISION:
+        return None
     balance, is_planar = Balance.of(mirror, shape[:, None]), labels["sort"] == "second"
-    ellipses = mirror.ellipses(*np.abs(shape[:, None]))
-    elements = _elements(mirror, *shape[:2].tolist())
-    turned = {
-        f"{part.__name__}{body}": part(elements[f"argp{body}"])
-        for part in (math.cos, math.sin)
-        for body in (1, 2)
-    }
-    anomalies = np.array([[elements["anomaly1"]], [elements["anomaly2"]]])
-    distance = float(least_distance(ellipses._replace(**turned), *anomalies)[0])
     free = [0] if not mirror.weight else [0, 1] if is_planar else [0, 1, 2]
-    is_checked = np.isfinite(balance.size).all() and not (
-        is_planar and labels["problem"] == "circular"
-    )
+    takes_any = is_planar and labels["problem"] == "circular"
     rate = balance.apsidal_rate() if is_planar else balance.nodal_rate()
     return GeneratingOrbit(
         **labels,
-        **elements,
+        **_elements(mirror, *shape[:2].tolist()),
         period=2 * math.pi * mirror.q,
         precession=0.0 if labels["problem"] == "elliptic" else rate,
         least_distance=distance,
-        degenerate=bool(is_checked and balance.is_degenerate(condition, free)),
+        degenerate=not takes_any and balance.is_degenerate(condition, free),
     )
 
 

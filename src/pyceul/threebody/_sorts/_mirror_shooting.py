@@ -35,15 +35,18 @@ _LARGEST_CHANGE, _LARGEST_CHANGE_OF_GAP = 0.03, 0.3
 
 
 class _Values(NamedTuple):
-    """Sizes are logarithms over those of the generating orbit."""
+    """Changes from the generating orbit, relative or logarithmic, and the two inclinations.
+
+    The turn is that beyond body 2's mean motion. An energy passes 1 if an osculating orbit opens.
+    """
 
     mass: Any
     half_period: Any
     half_turn: Any
-    axis1: Any
+    energy1: Any
     distance1: Any
     tilt1: Any
-    axis2: Any
+    energy2: Any
     distance2: Any
     tilt2: Any
 
@@ -54,6 +57,7 @@ class _Constants(NamedTuple):
     weight: Any
     restricted: Any
     upright: Any
+    resonant: Any
     half_period: Any
     a1: Any
     x1: Any
@@ -61,8 +65,7 @@ class _Constants(NamedTuple):
     x2: Any
 
 
-_PLANAR = ["axis1", "distance1", "axis2", "distance2"]
-_TIMES = ["half_period", "half_turn"]
+_PLANAR = ["energy1", "distance1", "energy2", "distance2"]
 # The unknowns, and the conditions. "out" is the height or the vertical speed of the lighter body;
 # the other's then vanishes with the horizontal part of the angular momentum.
 _SYSTEMS = {
@@ -72,10 +75,10 @@ _SYSTEMS = {
         [*_PLANAR, "half_turn", "tilt1", "tilt2"],
         "y1 vx1 y2 vx2 out momentum lean",
     ),
-    ("first", "circular"): (["axis1", *_TIMES], "y1 vx1 y2"),
-    ("second", "circular"): (["axis1", *_TIMES], "y1 vx1 y2"),
-    ("third", "circular"): (["axis1", "distance1", *_TIMES], "y1 vx1 y2 out"),
-    ("second", "elliptic"): (["axis1", "distance1"], "y1 vx1"),
+    ("first", "circular"): (["energy1", "distance1"], "y1 vx1"),
+    ("second", "circular"): (["energy1", "half_period"], "y1 vx1"),
+    ("third", "circular"): (["energy1", "distance1", "half_period"], "y1 vx1 out"),
+    ("second", "elliptic"): (["energy1", "distance1"], "y1 vx1"),
 }
 
 
@@ -102,7 +105,7 @@ class MirrorShooting:
     """The place of that component in a state."""
 
     @classmethod
-    def of(cls, orbit: GeneratingOrbit) -> MirrorShooting:
+    def of(cls, orbit: GeneratingOrbit, keep: str | None) -> MirrorShooting:
         mirror = orbit._mirror
         e1, e2 = orbit.e1 * math.cos(orbit.anomaly1), orbit.e2 * math.cos(orbit.anomaly2)
         first, second = mirror.momenta(e1, e2)
@@ -111,24 +114,23 @@ class MirrorShooting:
         lean = np.angle(total) if orbit.inclination else 0.0
         momentum = abs(total) if orbit.inclination else total.real
         is_first = orbit.sort == "first"
-        half_turn = orbit.period / 2 * is_first
+        half_period = Pair(orbit.period / 2) if is_first else Pair(*PI) * Pair(float(orbit.q))
         constants = _Constants(
             weight=mirror.weight,
             restricted=float(orbit.problem != "full"),
             upright=float(mirror.upright),
-            half_period=orbit.period / 2,
+            resonant=float(not is_first),
+            half_period=half_period.parts()[None],
             a1=orbit.a1,
             x1=mirror.side * orbit.a1 * (1 - e1),
             sense1=mirror.side * math.copysign(1, orbit.p),
             x2=1 - e2,
         )
         values = np.zeros((len(_Values._fields), 2))
-        values[:, 0] = _Values(0, 0, half_turn, 0, 0, orbit.inclination - lean, 0, 0, -lean)
-        if not is_first:
-            # The elliptic problem needs exactly the secondary's period.
-            excess = Pair(*PI) * Pair(float(mirror.q)) - Pair(constants.half_period)
-            values[1, 0] = excess.high / constants.half_period
-        unknowns, conditions = _SYSTEMS[orbit.sort, orbit.problem]
+        values[:, 0] = _Values(0, 0, 0, 0, 0, orbit.inclination - lean, 0, 0, -lean)
+        unknowns, conditions = _SYSTEMS[
+            "second" if keep == "distance" else orbit.sort, orbit.problem
+        ]
         free = [_Values._fields.index(name) for name in ["mass", *unknowns]]
         out = 2 + 3 * int(first > second) + 6 * mirror.upright
         held = momentum / (1 + mirror.weight)
@@ -136,13 +138,13 @@ class MirrorShooting:
 
     def origin(self, mass: float) -> Floats:
         """Return the unknowns of the generating orbit, given a mass."""
-        return math.log(mass) / MASS_SCALE * np.eye(len(self.free))[0]
+        return np.append(math.log(mass) / MASS_SCALE, np.zeros(len(self.free) - 1))
 
     def __call__(self, point: Floats) -> Linearisation:
         return self._linearised(Pair(point, np.zeros_like(point)))
 
     def polished(self, point: Floats, mass: float | None) -> Start:
-        """Return a solution beyond the digits of a double. At a fold, the mass must be left free."""
+        """Return a solution beyond the digits of a double. At a fold the mass must be free."""
         parts, held = Pair(point).parts(), np.zeros(len(point))
         if mass is not None:
             parts[0], held[0] = precisely(_mass_unknown, mass)[0, 0], 1
@@ -199,18 +201,19 @@ def _start(*numbers: Any) -> list[Any]:
     m2 = np.exp(MASS_SCALE * own.mass)
     m0, m1 = 1 - fixed.restricted * m2, fixed.weight * m2
 
-    def body(mass: Any, a: Any, x: Any, sense: Any, tilt: Any) -> tuple[Any, Any]:
-        speed = sense * np.sqrt((m0 + mass) * (2 * (x * x) ** -0.5 - 1 / a))
+    def body(mass: Any, binding: Any, x: Any, sense: Any, tilt: Any) -> tuple[Any, Any]:
+        speed = sense * np.sqrt((m0 + mass) * (2 * (x * x) ** -0.5 - binding))
         sine, versine = np.sin(tilt), 2 * np.sin(tilt / 2) ** 2
         raised, level = fixed.upright, 1 - fixed.upright
         position = [x * (1 - raised * versine), 0 * x, x * raised * sine]
         velocity = [0 * x, speed * (1 - level * versine), speed * level * sine]
         return np.array(position), np.array(velocity)
 
-    a1, x1 = fixed.a1 * np.exp(own.axis1), fixed.x1 * np.exp(own.distance1)
-    r1, v1 = body(m1, a1, x1, fixed.sense1, own.tilt1)
-    r2, v2 = body(m2, np.exp(own.axis2), fixed.x2 * np.exp(own.distance2), 1, own.tilt2)
+    x1 = fixed.x1 * np.exp(own.distance1)
+    r1, v1 = body(m1, (1 - own.energy1) / fixed.a1, x1, fixed.sense1, own.tilt1)
+    r2, v2 = body(m2, 1 - own.energy2, fixed.x2 * np.exp(own.distance2), 1, own.tilt2)
     drift = np.cross(r1 * m1 + r2 * m2, v1 * m1 + v2 * m2) / (m0 + m1 + m2)
     cx, cy, cz = (np.cross(r1, v1) * m1 + np.cross(r2, v2) * m2 - drift) / (m1 + m2)
     half_period = fixed.half_period * np.exp(own.half_period)
-    return [m0, m1, m2, *r1, *r2, *v1, *v2, half_period, own.half_turn, cz, cx + cy]
+    half_turn = own.half_turn + (half_period - fixed.resonant * fixed.half_period)
+    return [m0, m1, m2, *r1, *r2, *v1, *v2, half_period, half_turn, cz, cx + cy]

@@ -15,8 +15,9 @@ from pyceul.threebody._sorts._balance import Balance, Mirror
 _FINENESS = Fineness(fewest_nodes=160, cubic_tolerance=1e-3, narrowest=2e-4)
 _ON_LINE, _NOISE = 1e-12, 1e-13
 _HALF_CELL, _HALVINGS, _ROUGH = 0.083, 5, 1e-4
-# A cell is kept if its slopes could bring every condition to zero within so many of its half-widths.
+# A cell is kept if its slopes could bring every condition to zero within so many half-widths.
 _CAUTION = 2.5
+_SHARPEST = 1e6  # The curvature of the mean when the bodies pass at some 4e-4.
 _CORNERS = np.array([[-1, -1, 1, 1], [-1, 1, -1, 1]])
 
 
@@ -35,7 +36,7 @@ def roots_on_line(
         balance = Balance.of(mirror, shapes_at(np.ravel(ratios)), tol=_ON_LINE)
         values, slopes = balance.linearised(condition)
         rows = values[0], slopes[0, free] * 2 / (np.ravel(ratios) + 1) ** 2, _NOISE * balance.size
-        return np.reshape(rows, (3, *np.shape(ratios)))
+        return np.where(balance.size < _SHARPEST, rows, np.nan).reshape((3, *np.shape(ratios)))
 
     edge = 1.01 * (1 + largest) / (1 - largest)
     mesh = Mesh.of(function, 1 / edge, edge, _FINENESS)
@@ -79,7 +80,7 @@ def _in_atanh(
     e = np.tanh(points)
     balance = Balance.of(mirror, np.vstack([e, np.full(e.shape[1], versine)]), tol=tol)
     values, slopes = balance.linearised(condition)
-    return values, slopes[:, :2] * (1 - e * e)
+    return np.where(balance.size < _SHARPEST, values, np.nan), slopes[:, :2] * (1 - e * e)
 
 
 def _polished(mirror: Mirror, condition: Any, shape: Floats, free: list[int]) -> Floats:
