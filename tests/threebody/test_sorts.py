@@ -173,24 +173,24 @@ class TestGeneratingOrbits:
 
     def test_circles_are_degenerate_where_eccentric_orbits_branch_from_them(self):
         def curvature(tilt):
-            elements = dict(zip(ELEMENTS, [3 ** (-2 / 3), 1e-6, 0, 0, 0, 0, 0, tilt], strict=True))
+            elements = dict(
+                zip(ELEMENTS, [3 ** (-2 / 3), 1e-6, 0, np.pi, 0, 0, 0, tilt], strict=True)
+            )
             by_e, by_tilt = (
                 slope_on_a_grid(3, 1, elements, n, count=200) for n in ("e1", "inclination")
             )
             return by_e * 1e6 - by_tilt / np.tan(tilt)
 
-        def aligned_circle(tilt):
+        def opposed_circle(tilt):
             orbits = generating_orbits(
                 "third", 3, problem="circular", inclination=tilt, largest_e=0.01
             )
-            return next(orbit for orbit in orbits if orbit.e1 == orbit.argp1 == 0)
+            return next(orbit for orbit in orbits if orbit.e1 == 0 and orbit.argp1)
 
-        tilts = np.linspace(0.2, 3, 15)
-        first = np.flatnonzero(np.diff(np.sign([curvature(tilt) for tilt in tilts])))[0]
-        critical = brentq(curvature, *tilts[first : first + 2])
-        assert not aligned_circle(critical + 1e-3).degenerate
+        critical = brentq(curvature, 1, 2)
+        assert not opposed_circle(critical + 1e-3).degenerate
         with pytest.raises(ValueError, match="multiple root"):
-            aligned_circle(critical).continue_in_mass(1e-4)
+            opposed_circle(critical).continue_in_mass(1e-4)
 
     @pytest.mark.parametrize(
         ("arguments", "options", "message"),
