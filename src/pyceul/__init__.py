@@ -26,6 +26,7 @@ if _typing.TYPE_CHECKING:
         kepler,
         nbody,
         rigidbody,
+        separable,
         series,
         special,
         stability,
@@ -47,6 +48,7 @@ __all__ = [
     "load",
     "nbody",
     "rigidbody",
+    "separable",
     "series",
     "special",
     "stability",
@@ -65,6 +67,7 @@ def load(path: str | _os.PathLike[str]) -> _typing.Any:
     Returns
     -------
     stability.Chart
+        A `stability.NonlinearChart` if it was one.
 
     Raises
     ------

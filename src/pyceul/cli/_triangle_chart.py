@@ -13,15 +13,16 @@ from pyceul.cli._chart_options import (
     increasing,
     write_chart,
 )
+from pyceul.cli._long_runs import long_run
 from pyceul.cli._output import tell
 from pyceul.cli._triangle_options import SYSTEM_NAMES, add_shared_options, named_systems
 from pyceul.io import read_triangle_systems
 from pyceul.io._writing import require_writable
 from pyceul.stability._scales import SCALES, Scale
 from pyceul.threebody import beta_from_mu, mu_from_beta, routh_criterion, triangle_chart
-from pyceul.threebody._law import checked_eccentricity
-from pyceul.threebody._masses import MAX_BETA, MAX_RESTRICTED_BETA, checked_beta
-from pyceul.threebody._survey import checked_row
+from pyceul.threebody._triangle._law import checked_eccentricity
+from pyceul.threebody._triangle._masses import MAX_BETA, MAX_RESTRICTED_BETA, checked_beta
+from pyceul.threebody._triangle._survey import checked_row
 
 _Marks = dict[str, tuple[float, float]]
 
@@ -62,6 +63,9 @@ def register(problems: Any) -> None:
         metavar="SYSTEM_OR_FILE",
         help=f"a table as for 'pyceul stability triangle', or {SYSTEM_NAMES}",
     )
+    parser.add_argument(
+        "--asymptotes", action="store_true", help="draw Lyapunov's boundaries for small e as well"
+    )
     add_shared_options(parser)
     parser.set_defaults(run=run)
 
@@ -80,14 +84,15 @@ def run(arguments: argparse.Namespace) -> None:
     masses, e = scale.spaced(arguments.grid[0]), _e_axis(arguments, marks)
     if axis == "mu":
         marks = {name: (np.nan_to_num(mu_from_beta(b), nan=1), y) for name, (b, y) in marks.items()}
-    chart = triangle_chart(
-        masses if axis == "beta" else None,
-        e,
-        mu=masses if axis == "mu" else None,
-        exponent=arguments.exponent,
-        workers=arguments.workers,
-    )
-    write_chart(chart, arguments, marks=marks, scale=scale.name)
+    with long_run(arguments) as options:
+        chart = triangle_chart(
+            masses if axis == "beta" else None,
+            e,
+            mu=masses if axis == "mu" else None,
+            exponent=arguments.exponent,
+            **options,
+        )
+    write_chart(chart, arguments, marks=marks, scale=scale.name, asymptotes=arguments.asymptotes)
 
 
 def _marks(sources: list[str], encoding: str | None) -> _Marks:

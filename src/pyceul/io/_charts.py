@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pyceul._disk_array import windows
 from pyceul._errors import FileFormatError
 from pyceul.io._archive import read_archive, write_archive
 from pyceul.io._writing import csv_text, replacing, require_writable
@@ -22,6 +23,7 @@ CHART_SUFFIXES = (*PICTURE_SUFFIXES, ".npz", ".csv")
 _CSV_ROWS_AT_ONCE = 65536
 # A kind of its own, so that a release without such charts never takes one for a linear chart.
 _LINEAR, _NONLINEAR = "chart", "nonlinear chart"
+_CURVES = {"boundaries": "boundary_points", "asymptotes": "asymptote_points"}
 
 
 def save_chart(chart: Chart, path: str | os.PathLike[str], **picture_options: Any) -> None:
@@ -75,16 +77,17 @@ def _orbit_arrays(chart: Chart) -> dict[str, NDArray[Any]]:
 
 
 def _write_archive(chart: Chart, path: str | os.PathLike[str]) -> None:
-    curves = chart.boundaries
     header: dict[str, Any] = {
         "problem": chart.problem,
         "inputs": chart.inputs,
         "axes": list(chart.axes),
-        "boundaries": [{"kind": curve.kind, "length": len(curve.points)} for curve in curves],
     }
     arrays: dict[str, Any] = {f"axis_{i}": values for i, values in enumerate(chart.axes.values())}
     arrays |= {"kind": chart._codes, "max_multiplier": chart.max_multiplier, "period": chart.period}
-    arrays["boundary_points"] = np.concatenate([np.empty((0, 2)), *(c.points for c in curves)])
+    for name, points in _CURVES.items():
+        curves = getattr(chart, name)
+        header[name] = [{"kind": curve.kind, "length": len(curve.points)} for curve in curves]
+        arrays[points] = np.concatenate([np.empty((0, 2)), *(c.points for c in curves)])
     if chart.multipliers is not None:
         arrays["multipliers"] = chart.multipliers
     kind = _LINEAR
@@ -109,12 +112,22 @@ def load_chart(path: str | os.PathLike[str]) -> Chart:
 def _assemble(header: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> Chart:
     def checked(name: str, dtype: type, *shape: int) -> NDArray[Any]:
         """Return an array that must have this type and shape; -1 allows any length."""
-        values: NDArray[Any] = arrays[name].astype(dtype, casting="equiv", copy=False)
+        values: NDArray[Any] = arrays[name]
+        if values.dtype != dtype:
+            values = np.asarray(values).astype(dtype, casting="equiv")
         if any(
             wanted not in (-1, found) for wanted, found in zip(shape, values.shape, strict=True)
         ):
             raise ValueError(f"{name} has the shape {values.shape}")
         return values
+
+    def curves(name: str) -> list[Boundary]:
+        ends = np.cumsum([int(curve["length"]) for curve in header[name]], dtype=int)
+        points = checked(_CURVES[name], np.float64, int(ends.max(initial=0)), 2)
+        return [
+            Boundary(str(curve["kind"]), stretch)
+            for curve, stretch in zip(header[name], np.split(points, ends), strict=False)
+        ]
 
     axes = {
         str(name): checked(f"axis_{i}", np.float64, -1) for i, name in enumerate(header["axes"])
@@ -122,14 +135,8 @@ def _assemble(header: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> Chart:
     rows, columns = (len(values) for values in axes.values())
     codes, period = checked("kind", np.uint8, rows, columns), checked("period", np.float64, -1, -1)
     np.broadcast_to(period, codes.shape)
-    if codes.max(initial=0) >= len(LABELS):
+    if any(part.max(initial=0) >= len(LABELS) for part in windows(codes)):
         raise ValueError("a cell is of an unknown kind")
-    ends = np.cumsum([int(curve["length"]) for curve in header["boundaries"]], dtype=int)
-    points = checked("boundary_points", np.float64, int(ends.max(initial=0)), 2)
-    curves = [
-        Boundary(str(curve["kind"]), stretch)
-        for curve, stretch in zip(header["boundaries"], np.split(points, ends), strict=False)
-    ]
     has_multipliers = "multipliers" in arrays
     make: Callable[..., Chart] = Chart
     if header["kind"] == _NONLINEAR:
@@ -149,5 +156,6 @@ def _assemble(header: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> Chart:
         problem=str(header["problem"]),
         inputs=dict(header["inputs"]),
         _codes=codes,
-        _trace_boundaries=partial(tuple, curves),
+        _trace_boundaries=partial(tuple, curves("boundaries")),
+        _trace_asymptotes=partial(tuple, curves("asymptotes") if "asymptotes" in header else ()),
     )

@@ -18,19 +18,24 @@ def trace(
     group_sizes: Sequence[int],
     parameter_count: int,
     event_count: int = 0,
+    *,
+    smooth: bool = False,
 ) -> Tape:
     """Trace ``function(t, state, *parameters)``, which returns the outputs.
 
     The state is cut into groups of the given sizes, and the stepper holds each group to its own
     relative accuracy. The last `event_count` outputs are event functions. Nothing is cached, so a
     changed closure or global always takes effect.
+
+    `smooth` promises that no root or exponential hides a kink or a switch, which spares the check
+    at the end of each step. That check takes the rounding of rates that cancel for a kink.
     """
     dimension = sum(group_sizes)
     graph = Graph(dimension, parameter_count)
     inputs = [Symbol(graph, index) for index in range(dimension + 1 + parameter_count)]
     time, state, parameters = inputs[dimension], inputs[:dimension], inputs[dimension + 1 :]
     outputs = traced(graph, lambda: function(time, state, *parameters))
-    return lower(graph, outputs, group_sizes, event_count)
+    return lower(graph, outputs, group_sizes, event_count, smooth=smooth)
 
 
 def traced(graph: Graph, call: Callable[[], Iterable[Any]]) -> list[int]:
@@ -51,13 +56,34 @@ def as_symbol(value: Any, like: Symbol) -> Symbol:
     return Symbol(like.graph, node_of(like.graph, value))
 
 
-def require_faithful(name: str, traced: Floats, called: Floats) -> None:
-    """Refuse a function whose tape disagrees with calling it on plain numbers."""
+def require_faithful(
+    name: str, traced: Floats, called: Floats, rounding: Callable[[], Any] = lambda: 0.0
+) -> None:
+    """Refuse a function whose tape disagrees with calling it on plain numbers.
+
+    At an equilibrium the values are all rounding error, which `rounding` is then asked to bound.
+    """
     scale = np.max(np.abs(called), initial=0, where=np.isfinite(called))
     with np.errstate(invalid="ignore"):
-        differs = np.abs(traced - called) > 1e-6 * scale
-    if differs.any():
+        excess = np.abs(traced - called) - 1e-6 * scale
+    if (excess > 0).any() and (excess > rounding()).any():
         raise TraceError(
             f"{name} gives other values when traced than when called with numbers. "
             "It must be a fixed formula, with no randomness, hidden state or test of types."
         )
+
+
+def rounding_bounds(graph: Graph, roots: Sequence[int], inputs: Floats) -> Floats:
+    """Return how far some nodes move when every operation errs by a thousand roundings."""
+    errors = np.random.default_rng(0)
+    values: dict[int, Any] = {}
+    with np.errstate(all="ignore"):
+        for index in graph.ancestors(roots):
+            operation, operands, value = graph.nodes[index]
+            if operands:
+                value = getattr(np, operation)(*(values[i] for i in operands))
+            elif operation == "input":
+                value = inputs[int(value)]
+            values[index] = value * (1 + errors.uniform(-(2.0**-43), 2.0**-43, 8))
+        spreads: Floats = np.ptp([values[root] for root in roots], axis=1)
+    return np.nan_to_num(spreads)

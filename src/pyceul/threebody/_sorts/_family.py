@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike
 from pyceul._arguments import Floats, axis_array, one_of, require
 from pyceul._continuation import Corrector, Iterate
 from pyceul._errors import ConvergenceError, IntegrationError, PyceulWarning
-from pyceul.threebody._periodic._orbit import ThreeBodyOrbit, periodic_orbit
-from pyceul.threebody._sorts._asteroid import AsteroidOrbit, asteroid_orbit
+from pyceul.threebody._periodic._orbit import periodic_orbit
 from pyceul.threebody._sorts._mirror_shooting import MASS_SCALE, MirrorShooting, Start
+from pyceul.threebody._sorts._restricted import circular_orbit, elliptic_orbit
 
 if TYPE_CHECKING:
     from pyceul.threebody._sorts._generating import GeneratingOrbit
@@ -41,14 +41,14 @@ class MassFamily:
         Those that were asked for and reached.
     orbits : tuple
         One for each of them: a `ThreeBodyOrbit` of the central body, body 1 and body 2, or in a
-        restricted problem an `AsteroidOrbit`.
+        restricted problem a `PeriodicOrbit` or an `EllipticPeriodicOrbit`.
     complete : bool
         Whether every mass was reached.
     message : str
         Why the family ends where it does.
     last_mass : float
         Where it ends. It is 0 if it could not be started.
-    last_orbit : ThreeBodyOrbit, AsteroidOrbit or None
+    last_orbit : object or None
         The orbit there.
 
     Examples
@@ -188,9 +188,11 @@ def _followed(corrector: Corrector, start: Iterate, mass: float) -> tuple[Iterat
     return last, f"it stops at the mass {_mass_of(last):.6g}, {gap}: {curve.failure}"
 
 
-def _orbit(generating: GeneratingOrbit, start: Start) -> ThreeBodyOrbit | AsteroidOrbit:
-    if generating.problem != "full":
-        return asteroid_orbit(start, generating.e2, generating.anomaly2)
+def _orbit(generating: GeneratingOrbit, start: Start) -> Any:
+    if generating.problem == "circular":
+        return circular_orbit(start)
+    if generating.problem == "elliptic":
+        return elliptic_orbit(start, generating.e2, generating.anomaly2)
     states = np.zeros((3, 6))
     states[1:] = start.state.high.reshape(2, 2, 3).swapaxes(0, 1).reshape(2, 6)
     period, rotation = 2 * start.half_period.high, 2 * start.half_turn.high
