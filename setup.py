@@ -34,8 +34,14 @@ WARNINGS = ["-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Wconversion"]
 if os.environ.get("CEULIB_WERROR"):
     WARNINGS.append("-Werror")
 
+# "full", or "quick" for the baseline instruction set alone.
+SANITIZE = os.environ.get("CEULIB_SANITIZE")
+SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if SANITIZE else []
+if SANITIZE:
+    FLAGS += [*SANITIZERS, "-Og", "-g1", "-DCEU_COMPACT"]
+
 ISA_FLAGS: dict[str, list[str]] = {"baseline": []}
-if sysconfig.get_platform().endswith("x86_64"):
+if sysconfig.get_platform().endswith("x86_64") and SANITIZE != "quick":
     ISA_FLAGS["avx2"] = ["-mavx2", "-mfma"]
     ISA_FLAGS["avx512"] = ["-mavx512f", "-mavx512dq", "-mfma"]
 
@@ -81,9 +87,11 @@ def binding(name: str) -> Extension:
         define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
         depends=sorted(str(path) for path in SOURCE.iterdir()),
         libraries=["m"],
+        extra_link_args=SANITIZERS,
         extra_compile_args=[
             "-O1",
             "-g0",
+            *(SANITIZERS if SANITIZE == "full" else []),
             *(flag for flag in WARNINGS if flag in ("-Wall", "-Werror")),
         ],
     )

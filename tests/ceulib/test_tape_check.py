@@ -5,6 +5,7 @@ import pytest
 
 from ceulib._jets import Tape
 from pyceul.taylor._stepping import Control, evaluate, in_parts, integrate
+from pyceul.taylor._tracing import trace
 
 # y' = 2 sin(y). The slots are y, t, 2, -1, 1, sin y, cos y, -sin y and 2 sin y. The rows are y, t,
 # the histories of the sine and the cosine, and those two.
@@ -92,3 +93,11 @@ def test_arrays_of_the_wrong_shape_never_reach_the_kernel():
         integrate(build(), in_parts([0.3], 1), np.empty((1, 2, 1)), in_parts(1.0))
     with pytest.raises(ValueError, match="one output for each"):
         integrate(build(part_counts=[]), in_parts([0.3], 1), np.empty((1, 0, 1)), in_parts(1.0))
+
+
+@pytest.mark.parametrize("end", [np.nan, np.inf])
+def test_a_member_with_no_finite_span_fails_alone(end):
+    decay = trace(lambda _t, y: [-y[0]], [1], 0)
+    run = integrate(decay, np.ones((1, 1)), np.empty((2, 0, 1)), np.array([[end, 0], [1, 0]]))
+    assert run.failed.tolist() == [True, False]
+    assert run.state[1, 0, 0] == pytest.approx(np.exp(-1), rel=1e-15, abs=0)

@@ -13,7 +13,7 @@ enum { TERMS = HIGHEST_ORDER + 1 };
 typedef num series[TERMS];
 
 /* Unrolling pays in double precision alone: a double-double operation is long already. */
-#if CEU_PARTS == 1
+#if CEU_PARTS == 1 && !defined(CEU_COMPACT)
 #define UNROLLED _Pragma("GCC unroll 32")
 #else
 #define UNROLLED

@@ -36,11 +36,23 @@ INLINE void set_for_member(const taylor_jet *jet, vec *values, int lane, double 
         (*values)[lane] = value;
 }
 
+static inline double span_of(const ceu_members *members, size_t member)
+{
+    const double *start = members->time + 2 * member, *end = members->end + 2 * member;
+    return (end[0] - start[0]) + (end[1] - start[1]);
+}
+
 /* Put the next member in a lane, or leave the lane idle. */
 INLINE void refill(const taylor_jet *jet, integration *run, int lane)
 {
     const ceu_members *members = run->members;
     lane_set *lanes = &run->lanes;
+    /* A member with no finite span would neither move nor fail. */
+    for (; lanes->next_member < members->count && !isfinite(span_of(members, lanes->next_member));
+         lanes->next_member++) {
+        members->outcome[lanes->next_member] = CEU_NOT_FINITE;
+        members->steps[lanes->next_member] = 0;
+    }
     bool idle = lanes->next_member == members->count;
     EACH_LANE (each)
         if (jet->packed || each == lane) lanes->busy[each] = idle ? 0 : ~(uint64_t)0;
@@ -59,7 +71,7 @@ INLINE void refill(const taylor_jet *jet, integration *run, int lane)
         n_load(run->slots[jet->dimension + 1 + i], lane, parameters + i * CEU_PARTS);
 
     const double *start = members->time + 2 * member, *end = members->end + 2 * member;
-    double span = (end[0] - start[0]) + (end[1] - start[1]), first_step = run->control->first_step;
+    double span = span_of(members, member), first_step = run->control->first_step;
     double longest = fabs(span) < run->control->max_step ? fabs(span) : run->control->max_step;
     if (first_step > 0 && first_step < longest) longest = first_step;
     set_for_member(jet, &lanes->start, lane, start[0]);

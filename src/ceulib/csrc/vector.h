@@ -10,7 +10,12 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/* A compact build is for the sanitizers, whose checks would take minutes to inline and unroll. */
+#ifdef CEU_COMPACT
+#define INLINE static inline
+#else
 #define INLINE static inline __attribute__((always_inline))
+#endif
 
 #if defined(__AVX512F__)
 #include <immintrin.h>

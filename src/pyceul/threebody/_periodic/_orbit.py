@@ -182,7 +182,7 @@ def periodic_orbit(
         Pair.of(number_array(*named, parts)) for named in (("masses", masses), ("states", states))
     )
     bodies, time = Bodies.of(gm, given.high), _one_number("period", period, parts)
-    require("period", time.high, time.high > 0, "positive")
+    require("period", time.high, 0 < time.high <= 1e200, "positive, and at most 1e200")
     is_free = isinstance(rotation, str) and rotation == "free"
     angle = None if is_free else _one_number("rotation", rotation, parts)
     try:
