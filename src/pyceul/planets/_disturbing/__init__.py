@@ -1,0 +1,1 @@
+"""The disturbing function, the perturbations that it causes, and small divisors."""

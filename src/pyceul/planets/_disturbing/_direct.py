@@ -1,0 +1,163 @@
+"""The coefficients of the direct part, a'/Delta.
+
+With D = alpha d/d alpha, a function f(r/r') is (r/a)^D (r'/a')^-D f(alpha). So a coefficient is a
+polynomial in D, from the eccentricities, acting on a sum of Laplace coefficients, from the
+inclinations. Newton's differences of that polynomial at D = 0, 1, 2, ... are the multipliers of
+alpha^n d^n/d alpha^n, and are taken in whole numbers.
+"""
+
+from collections.abc import Hashable, Iterable, Sequence
+from fractions import Fraction
+from functools import cached_property
+from math import comb, factorial, perm
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ceulib.ufuncs import laplace_b
+from pyceul._arguments import Floats
+from pyceul.planets._disturbing._arrays import chunks
+from pyceul.planets._disturbing._inclination import laplace_weights
+from pyceul.planets._disturbing._newcomb import hansen_term
+from pyceul.planets._disturbing._terms import Term
+
+_Key = TypeVar("_Key", bound=Hashable)
+# The Laplace coefficients' leading powers of alpha may cancel, so a small alpha takes a series.
+SMALL_ALPHA = 1 / 16
+_SERIES_LENGTH = 16
+
+
+def _distinct(keys: Iterable[_Key]) -> tuple[list[_Key], NDArray[np.intp]]:
+    """Return the distinct keys, and the place of each given key among them."""
+    places: dict[_Key, int] = {}
+    index = [places.setdefault(key, len(places)) for key in keys]
+    return list(places), np.array(index, np.intp)
+
+
+def _hansen_rows(exponents: range, keys: Iterable[tuple[int, int, int]]) -> tuple[Any, Any]:
+    distinct, index = _distinct(keys)
+    numerators, denominators = zip(*(hansen_term(exponents, *key) for key in distinct), strict=True)
+    return np.array(numerators, object)[index], np.array(denominators, object)[index, None]
+
+
+def _polynomials(terms: Sequence[Term], exponents: range) -> tuple[Any, Any]:
+    """Return each term's polynomial at these values of D, as numerators and a denominator."""
+    inverse = range(-1 - exponents.start, -1 - exponents.stop, -1)
+    own, below = _hansen_rows(exponents, ((t.longitude, t.apse, t.e) for t in terms))
+    other, other_below = _hansen_rows(
+        inverse, ((t.other_longitude, t.other_apse, t.other_e) for t in terms)
+    )
+    return own * other, below * other_below
+
+
+def _multipliers(terms: Sequence[Term], width: int) -> tuple[Any, Any]:
+    """Return the multipliers of alpha^n d^n/d alpha^n, as numerators and denominators."""
+    values, below = _polynomials(terms, range(width))
+    for n in range(1, width):
+        values[:, n:] = values[:, n:] - values[:, n - 1 : -1]
+    return values, below * np.array([factorial(n) for n in range(width)], object)
+
+
+def formula(term: Term) -> dict[tuple[int, int, int], Fraction]:
+    """Return under (i, j, n) the multiplier of alpha^(i+n) d^n b_(i+1/2)^(j) / d alpha^n."""
+    (above,), (below,) = _multipliers([term], term.e + term.other_e + 1)
+    weights, scale = laplace_weights(*term.plane)
+    total: dict[tuple[int, int, int], Fraction] = {}
+    for (i, j), weight in weights.items():
+        for n, multiplier in enumerate(map(Fraction, above * term.exponentials, below * scale)):
+            for t in range(min(i, n) + 1):
+                share = multiplier * weight * comb(n, t) * perm(i, t)
+                total[i, j, n - t] = total.get((i, j, n - t), 0) + share
+    return {key: value for key, value in sorted(total.items()) if value}
+
+
+class DirectTable:
+    """All that does not depend on alpha, for a list of terms. Calling it needs alpha < 1."""
+
+    def __init__(self, terms: Sequence[Term]) -> None:
+        self.terms = terms
+        self.exponentials = np.array([term.exponentials for term in terms])[:, None]
+        width = 1 + max(term.e + term.other_e for term in terms)
+        self.multipliers = np.empty((len(terms), width))
+        for part in chunks(len(terms), width):
+            above, below = _multipliers(terms[part], width)
+            self.multipliers[part] = above / below
+        self.multipliers *= self.exponentials
+
+        planes, self.plane_of_term = _distinct(term.plane for term in terms)
+        sums = [laplace_weights(*plane) for plane in planes]
+        weights = [weight / scale for row, scale in sums for weight in row.values()]
+        self.weights = np.array(weights)[:, None]
+        self.starts = np.cumsum([0, *(len(row) for row, _ in sums[:-1])])
+        functions, self.function_of_weight = _distinct(key for row, _ in sums for key in row)
+
+        self.i, self.j = np.array(functions, np.float64).T[..., None]
+        self.orders = np.arange(width, dtype=np.float64)
+        # Higher derivatives have no multiplier, and might overflow near alpha = 1.
+        self.needed = self.orders + 2 * self.i <= max(term.degree for term in terms)
+        leibniz = np.zeros((int(self.i.max()) + 1, width, width))
+        for i, matrix in enumerate(leibniz):
+            for n in range(width):
+                for t in range(min(i, n) + 1):
+                    matrix[n - t, n] = comb(n, t) * perm(i, t)
+        self.leibniz = leibniz[[i for i, _ in functions]]
+
+    def __call__(self, alphas: Floats) -> Floats:
+        """Return the coefficients, with a row for each alpha."""
+        small = alphas < SMALL_ALPHA
+        if not small.any():
+            return self._from_laplace(alphas)
+        result = np.empty((len(alphas), len(self.terms)))
+        result[small], result[~small] = self.series(alphas[small]), self(alphas[~small])
+        return result
+
+    def _from_laplace(self, alphas: Floats) -> Floats:
+        result = np.empty((len(alphas), len(self.terms)))
+        for part in chunks(len(alphas), self.multipliers.size):
+            alpha = alphas[part, None, None]
+            plain = np.zeros((len(alpha), *self.needed.shape))
+            laplace_b(self.i + 0.5, self.j, alpha, self.orders, out=plain, where=self.needed)
+            plain *= alpha ** (self.i + self.orders)
+            functions = np.einsum("afr,frn->afn", plain, self.leibniz)
+            shares = functions[:, self.function_of_weight] * self.weights
+            planes = np.add.reduceat(shares, self.starts, axis=1)
+            result[part] = np.einsum("atn,tn->at", planes[:, self.plane_of_term], self.multipliers)
+        return result
+
+    def series(self, alphas: Floats, *, dipole: bool = True) -> Floats:
+        """Return the same for small alphas, with or without the part in alpha^1."""
+        lowest, coefficients = self._power_series
+        alpha = alphas[:, None]
+        total = np.zeros((len(alphas), len(lowest)))
+        for column in coefficients.T[:0:-1]:
+            total = (total + column) * alpha**2
+        result: Floats = (total + coefficients[:, 0] * (dipole | (lowest != 1))) * alpha**lowest
+        return result
+
+    @cached_property
+    def _power_series(self) -> tuple[NDArray[np.intp], Floats]:
+        """Each term's lowest power of alpha, and its series from there on in steps of two."""
+        s, j, k = self.i + 0.5, self.j, np.arange(_SERIES_LENGTH - 1)
+        first = [
+            2 * comb(2 * (i + n), i + n) * comb(i + n, i) / (4**n * comb(2 * i, i))
+            for i, n in np.hstack([self.i, j]).astype(int).tolist()
+        ]
+        ratios = (s + k) * (s + j + k) / ((k + 1) * (j + k + 1))
+        functions = np.cumprod(np.column_stack([first, ratios]), axis=1)[self.function_of_weight]
+
+        leading = (self.i + j).astype(np.intp)[self.function_of_weight, 0]
+        least = np.minimum.reduceat(leading, self.starts)
+        delay = (leading - np.repeat(least, np.diff([*self.starts, len(leading)]))) // 2
+        places = np.arange(_SERIES_LENGTH) - delay[:, None]
+        shifted = np.take_along_axis(functions, np.maximum(places, 0), axis=1) * (places >= 0)
+        planes = np.add.reduceat(shifted * self.weights, self.starts)
+
+        lowest = least[self.plane_of_term]
+        coefficients = planes[self.plane_of_term] * self.exponentials
+        for power in np.unique(lowest).tolist():
+            members = np.flatnonzero(lowest == power)
+            exponents = range(power, power + 2 * _SERIES_LENGTH, 2)
+            above, below = _polynomials([self.terms[n] for n in members], exponents)
+            coefficients[members] *= (above / below).astype(np.float64)
+        return lowest, coefficients
