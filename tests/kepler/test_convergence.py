@@ -180,3 +180,13 @@ def test_radius_of_known_series():
         radius_from_coefficients(np.random.default_rng(0).normal(size=100))
     with pytest.raises(ValueError, match="12 or more non-zero, got 3"):
         radius_from_coefficients([1, 2, 3])
+
+
+def test_time_radius_from_elements():
+    e, radius = columns("time_radius_at_pericentre_q1_GM1", "e", "radius")
+    elements = Elements(q=1, e=e, time_from_pericentre=0.5, gm=4)
+    assert_allclose(time_radius(elements), np.hypot(0.5, radius / 2), rtol=1e-14)
+    assert_allclose(time_radius(elements, 1), np.hypot(0.5, radius), rtol=1e-14)
+    # On an ellipse the nearest pericentre counts, whatever whole turns the elements carry.
+    late = Elements(a=1, e=0.3, mean_anomaly=1 + 6 * np.pi)
+    assert_allclose(time_radius(late), 1.3587424810443, rtol=1e-13)

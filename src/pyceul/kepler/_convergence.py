@@ -1,6 +1,7 @@
 """Radii of convergence of Kepler motion, in the time and in the eccentricity (Charlier 1907)."""
 
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from pyceul._arguments import Floats
 from pyceul._errors import PyceulWarning
 from pyceul.kepler._arrays import checked_flag, elementwise_arguments, nan_outside
 from pyceul.kepler._conics import angle_less_sine, within_half_turn
-from pyceul.kepler._elements import outline_of, to_elements
+from pyceul.kepler._elements import Elements, outline_of, to_elements
 
 LAPLACE_LIMIT = 0.6627434193491816
 """The eccentricity below which the series in powers of e converge for every mean anomaly."""
@@ -59,17 +60,17 @@ def convergence_radius(M: ArrayLike, e: ArrayLike, *, repulsive: bool = False) -
     return nan_outside(radius, valid, mean, ecc)
 
 
-def time_radius(state: ArrayLike, gm: ArrayLike = 1.0) -> Any:
-    """Return the radius of convergence of the motion's power series in time, from a state.
+def time_radius(state: ArrayLike | Elements, gm: ArrayLike | None = None) -> Any:
+    """Return the radius of convergence of the motion's power series in time.
 
     It bounds the f and g series, and the step of a Taylor integrator.
 
     Parameters
     ----------
-    state : array_like, shape (..., 6)
-        As for `to_elements`.
+    state : array_like, shape (..., 6), or Elements
+        As for `to_elements`, or the elements themselves.
     gm : array_like, optional
-        Negative for repulsion; not zero.
+        Negative for repulsion; not zero. By default 1, or the one that the elements carry.
 
     Returns
     -------
@@ -83,8 +84,13 @@ def time_radius(state: ArrayLike, gm: ArrayLike = 1.0) -> Any:
 
     >>> print(f"{time_radius([1, 0, 0, 0, np.sqrt(2), 0]):.12f}")
     0.942809041582
+    >>> print(f"{time_radius(Elements(q=1, e=1, time_from_pericentre=1)):.12f}")
+    1.374368541873
     """
-    elements = to_elements(state, gm)
+    if isinstance(state, Elements):
+        elements = state if gm is None else replace(state, gm=gm)
+    else:
+        elements = to_elements(state, 1.0 if gm is None else gm)
     outline = outline_of(elements)
     strength, _, q, e, gap = outline
     with np.errstate(all="ignore"):
@@ -92,7 +98,12 @@ def time_radius(state: ArrayLike, gm: ArrayLike = 1.0) -> Any:
         # Near e = 1 the height and the mean motion both vanish, so their ratio has its own form.
         near = q * np.sqrt(q) / np.sqrt(strength) * _scaled_height(e, gap)
         delay = np.where(_is_near(e, gap) & (strength > 0), near, outline.time_at(height))
-    return np.hypot(elements.time_from_pericentre, delay.reshape(elements.shape))
+        # Elements keep whole turns, and the singularities lie at every pericentre.
+        mean = np.asarray(elements.mean_anomaly)
+        turned = np.isfinite(elements.period) & (np.abs(mean) > np.pi)
+        nearest = within_half_turn(mean) / elements.mean_motion
+    time = np.where(turned, nearest, elements.time_from_pericentre)
+    return np.hypot(time, delay.reshape(elements.shape))
 
 
 def singular_curve(M: ArrayLike) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ceulib.ufuncs import hansen, laplace_b
-from pyceul._arguments import Floats, broadcast, one_of, real_array, require, whole_number
+from pyceul._arguments import broadcast, one_of, real_array, require, whole_number
 from pyceul._errors import PyceulWarning
 from pyceul.planets._disturbing._exact import RESOLVED
 from pyceul.planets._disturbing._expansion import DisturbingExpansion
@@ -57,7 +57,7 @@ def disturbing_coefficient(
     >>> print(f"{disturbing_coefficient(2, 1, 0.5, 0.1):.11f}")
     -0.06597507555
     >>> print(f"{disturbing_coefficient(2, 1, 0.5, 0.1, degree=1):.11f}")
-    -0.06633384146
+    -0.06613606938
     """
     one_of("part", part, PARTS)
     p, q = (whole_number(*each, -_MAX_MULTIPLE, _MAX_MULTIPLE) for each in (("p", p), ("q", q)))
@@ -84,13 +84,13 @@ def disturbing_coefficient(
 def _direct(p: int, q: int, orbit: Orbit) -> float:
     """Laplace's coefficient is the transform in the perturber's longitude; this is the other."""
 
-    def values(anomaly: Floats) -> Any:
+    def values(anomaly: Any) -> Any:
         slowness, mean = orbit.slowness(anomaly), anomaly - orbit.e * np.sin(anomaly)
         phase = p * np.angle(orbit.place(anomaly)) - q * mean
         # At a crossing the distance may round to 1, where the coefficient is infinite.
         distance = orbit.a * slowness
         distance = np.where(distance == 1, np.nextafter(1, 0), distance)
-        return laplace_b(0.5, p, distance) * slowness * np.cos(phase) / (1 if p or q else 2)
+        return laplace_b(0.5, p, distance, 0) * slowness * np.cos(phase) / (1 if p or q else 2)
 
     if orbit.e == 0:
         return float(values(np.zeros(()))) if p == q else 0.0

@@ -43,7 +43,7 @@ def _hansen_rows(exponents: range, keys: Iterable[tuple[int, int, int]]) -> tupl
 
 def _polynomials(terms: Sequence[Term], exponents: range) -> tuple[Any, Any]:
     """Return each term's polynomial at these values of D, as numerators and a denominator."""
-    inverse = range(-1 - exponents.start, -1 - exponents.stop, -1)
+    inverse = range(-1 - exponents.start, -1 - exponents.stop, -exponents.step)
     own, below = _hansen_rows(exponents, ((t.longitude, t.apse, t.e) for t in terms))
     other, other_below = _hansen_rows(
         inverse, ((t.other_longitude, t.other_apse, t.other_e) for t in terms)
@@ -158,6 +158,6 @@ class DirectTable:
         for power in np.unique(lowest).tolist():
             members = np.flatnonzero(lowest == power)
             exponents = range(power, power + 2 * _SERIES_LENGTH, 2)
-            above, below = _polynomials([self.terms[n] for n in members], exponents)
+            above, below = _polynomials([self.terms[n] for n in members.tolist()], exponents)
             coefficients[members] *= (above / below).astype(np.float64)
         return lowest, coefficients

@@ -37,7 +37,7 @@ class SmallDivisors:
     @property
     def orders(self) -> NDArray[np.int64]:
         """The lowest degree of each term in the eccentricities and inclinations, ``|p - q|``."""
-        return np.abs(self.ratios[:, 0] - self.ratios[:, 1])
+        return np.abs(np.diff(self.ratios))[:, 0]
 
     @property
     def periods(self) -> Floats:
@@ -85,13 +85,13 @@ def small_divisors(
     Jupiter and Saturn:
 
     >>> small_divisors(0.529691, 0.213299, 3, 0.056, squared=True)
-    ratio  order    divisor  period      size
-      2:1      1   -0.10309  60.947      1.48
-      5:2      3   0.007113  883.34     0.974
-      1:0      1     0.2133  29.457     0.345
-      3:1      2    0.11021  57.013    0.0724
-      4:2      2   -0.20619  30.473    0.0207
-      6:3      3   -0.30928  20.316  0.000515
+    ratio  order   divisor  period      size
+      2:1      1  -0.10309  60.947      1.48
+      5:2      3  0.007113  883.34     0.974
+      1:0      1    0.2133  29.457     0.345
+      3:1      2   0.11021  57.013    0.0724
+      4:2      2  -0.20619  30.473    0.0207
+      6:3      3  -0.30928  20.316  0.000515
     """
     own, other = Fraction(positive_number("n", n)), Fraction(positive_number("other_n", other_n))
     slow, fast = sorted((own, other))

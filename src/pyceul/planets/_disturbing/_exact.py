@@ -165,11 +165,14 @@ def _secular_mean(own: Orbit, other: Orbit) -> tuple[float, bool]:
 
     from scipy.integrate import cubature
 
+    def at_points(points: Any) -> Any:
+        return values(*points.T)
+
     # The corner is arbitrary, so that no node falls on a crossing of symmetric orbits.
     corner = np.array([-1.0, -2.0])
     with np.errstate(invalid="ignore"):
         result = cubature(
-            lambda points: values(*points.T),
+            at_points,
             corner,
             corner + 2 * np.pi,
             rtol=_ADAPTIVE_TOLERANCE,

@@ -133,6 +133,5 @@ def _complex_range(e: Any) -> tuple[Any, Any]:
     for _ in range(_NEWTON_STEPS):
         w = w + (size * np.cosh(w) - w) / (1 - size * np.sinh(w))
     middle, reach = np.hypot(1, size) * np.cosh(w), size + np.sinh(w)
-    return np.where(e < LAPLACE_LIMIT, middle - reach, 0), np.where(
-        e < LAPLACE_LIMIT, middle + reach, np.inf
-    )
+    reach = np.where(e < LAPLACE_LIMIT, reach, np.inf)
+    return np.maximum(middle - reach, 0), middle + reach

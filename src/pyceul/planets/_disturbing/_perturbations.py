@@ -47,10 +47,10 @@ class Perturbations:
     """The perturbations of heliocentric osculating elements, to first order in the masses.
 
     Each method takes a planet's place in the lists given to `perturbations`, and an element:
-    ``"a"`` in au, ``"mean_longitude"``, ``"e"``, ``"varpi"``, ``"inc"`` or ``"node"`` in radians, or
-    one of those that stay regular at zero eccentricity and inclination, ``"k"``, ``"h"``, ``"q"``
-    and ``"p"``, where k + ih = e exp(i varpi) and q + ip = sin(inc/2) exp(i node). Times are in
-    Julian years from the epoch of the elements.
+    ``"a"`` in au, ``"mean_longitude"``, ``"e"``, ``"varpi"``, ``"inc"``, ``"node"``, or one of
+    those that stay regular at zero eccentricity and inclination, ``"k"``, ``"h"``, ``"q"`` and
+    ``"p"``, where k + ih = e exp(i varpi) and q + ip = sin(inc/2) exp(i node). Angles are in
+    radians, and times in Julian years from the epoch of the elements.
 
     Attributes
     ----------
@@ -179,8 +179,8 @@ def perturbations(
     >>> theory = perturbations(1, [0, 1e-3], [1, 3])
     >>> theory.periodic(0, "a").largest(2)
     multiples   amplitude   period   phase
-        2  -2  7.2312e-05  0.61924  0.0000
-        1  -1  1.2314e-05   1.2385  0.0000
+        2  -2  7.2242e-05  0.61924  0.0000
+        3  -3  2.0117e-05  0.41283  0.0000
     """
     star = positive_number("star_mass", star_mass)
     given = {"masses": masses, "a": a, "e": e, "inc": inc, "varpi": varpi, "node": node}
@@ -190,7 +190,7 @@ def perturbations(
     mass, axis, ecc, tilt, apse, nodes, longitude, *motions = map(read_only, columns)
     if mass.ndim != 1 or not 2 <= len(mass) <= _MOST_PLANETS:
         raise ValueError(
-            f"the masses and elements must list 2 to {_MOST_PLANETS} planets, got shape {mass.shape}"
+            f"masses and elements must list 2 to {_MOST_PLANETS} planets, got shape {mass.shape}"
         )
     require("masses", mass, (mass >= 0) & (mass < star), "at least 0 and below star_mass")
     require("a", axis, axis > 0, "positive")

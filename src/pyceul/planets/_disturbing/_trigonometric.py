@@ -121,7 +121,9 @@ class TrigonometricSeries:
 
     def __repr__(self) -> str:
         columns = zip(self.amplitudes, self.periods, self.phases, strict=True)
-        rows = ([f"{size:.5g}", f"{period:.5g}", f"{phase:.4f}"] for size, period, phase in columns)
+        rows = (
+            [f"{size:.5g}", f"{period:.5g}", f"{phase:z.4f}"] for size, period, phase in columns
+        )
         headings = ["amplitude", "period", "phase"]
         if self.multiples is not None:
             names = (" ".join(f"{k:3}" for k in name) for name in self.multiples)

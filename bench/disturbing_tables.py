@@ -1,0 +1,117 @@
+"""Print the time for all coefficients of a resonance through degree 4, against celmech.
+
+Both sides compute the direct part: celmech 1.5.8 raises NameError in its indirect one.
+"""
+
+import json
+import subprocess
+import sys
+import time
+from functools import partial
+
+import numpy as np
+from timing import race, table
+
+RESONANCES = [(2, 1), (3, 2), (3, 1), (5, 1), (5, 2)]
+DEGREE = 4
+FRESH_PROCESSES = 3
+
+
+def ours(p, q):
+    """Return a function of alpha, with all that does not depend on alpha done in advance."""
+    from pyceul.planets import DisturbingExpansion
+
+    return partial(DisturbingExpansion.resonant(p, q, DEGREE).coefficients, part="direct")
+
+
+def celmech(p, q):
+    import celmech.disturbing_function as peer
+
+    terms = peer.list_resonance_terms(p, p - q, max_order=DEGREE)
+    sums = [peer.df_coefficient_Ctilde(*k, *nu, include_indirect=False) for k, nu in terms]
+    # Plain floats are quicker to read than the NumPy scalars that it returns.
+    sums = [{key: float(value) for key, value in each.items()} for each in sums]
+    return lambda alpha: [peer.evaluate_df_coefficient_dict(each, alpha) for each in sums]
+
+
+def nominal(p, q):
+    return (q / p) ** (2 / 3)
+
+
+def first_calls(p, q):
+    """Return the seconds that each side takes in a new process, after its imports."""
+    runs = [
+        subprocess.run([sys.executable, __file__, str(p), str(q)], capture_output=True, check=True)
+        for _ in range(FRESH_PROCESSES)
+    ]
+    return np.min([json.loads(run.stdout) for run in runs], axis=0)
+
+
+def print_tables():
+    rows = []
+    for p, q in RESONANCES:
+        sides = ours(p, q), celmech(p, q)
+        found, expected = (np.sort(side(nominal(p, q))) for side in sides)
+        again = race(*(partial(side, nominal(p, q)) for side in sides), rounds=15).min(axis=1)
+        row = [f"{p}:{q}", str(len(found)), f"{np.abs(found / expected - 1).max():.0e}"]
+        for own, peer in (first_calls(p, q), again):
+            row += [f"{1e3 * own:.3g}", f"{1e3 * peer:.3g}", f"{peer / own:.0f}"]
+        rows.append(row)
+    headings = ["resonance", "terms", "difference", "first: pyceul", "celmech", "ratio"]
+    headings += ["repeated: pyceul", "celmech", "ratio"]
+    table(f"Milliseconds for all coefficients through degree {DEGREE}", headings, rows)
+
+
+def draw_pictures(folder, _):
+    import warnings
+
+    from matplotlib.figure import Figure
+
+    from pyceul import PyceulWarning, planets
+    from pyceul.kepler import Elements
+
+    figure = Figure(figsize=(9, 3.6), layout="constrained")
+    left, right = figure.subplots(1, 2)
+    e = np.geomspace(0.01, 0.6, 60)
+    orbits = Elements(a=0.6, e=e, inc=e / 2, argp=2.0), Elements(a=1, e=e / 2)
+    exact = planets.mean_disturbing_function(*orbits)
+    with warnings.catch_warnings(action="ignore", category=PyceulWarning):
+        for degree in (2, 4, 8, 16):
+            error = np.abs(planets.DisturbingExpansion.secular(degree)(*orbits) - exact)
+            left.loglog(e, np.maximum(error, 1e-16), label=f"degree {degree}")
+    left.set(xlabel="e, with e' = inc = e/2", ylabel="error", ylim=(1e-15, 10), xlim=e[[0, -1]])
+    left.set_title("The secular expansion at alpha = 0.6", fontsize=11)
+
+    inc, varpi, node, longitude = np.radians(
+        [[1.303, 2.489], [14.33, 93.06], [100.46, 113.67], [34.35, 50.08]]
+    )
+    elements = [5.2026, 9.5549], [0.0485, 0.0555], inc, varpi, node, longitude
+    theory = planets.perturbations(
+        1, [1 / 1047.35, 1 / 3497.9], *elements, mean_motions=[0.529691, 0.213299]
+    )
+    t = np.linspace(-1000, 1000, 4001)
+    for planet, name in enumerate(("Jupiter", "Saturn")):
+        minutes = 60 * np.degrees(theory.periodic(planet, "mean_longitude")(t))
+        right.plot(2000 + t, minutes, lw=0.7, label=name)
+    right.set(xlabel="year", ylabel="minutes of arc", xlim=(1000, 3000), ylim=(-65, 80))
+    right.set_title("Periodic terms in the mean longitudes", fontsize=11)
+    left.legend(fontsize=8)
+    right.legend(fontsize=8, ncols=2)
+    figure.savefig(folder / "disturbing-function.png", dpi=90)
+
+
+def _time_first_calls(p, q):
+    import celmech.disturbing_function as _peer  # noqa: F401
+
+    import pyceul.planets  # noqa: F401
+
+    seconds = []
+    for side in (ours, celmech):
+        start = time.perf_counter()
+        side(p, q)(nominal(p, q))
+        seconds.append(time.perf_counter() - start)
+    print(json.dumps(seconds))
+
+
+if __name__ == "__main__":
+    _time_first_calls(*map(int, sys.argv[1:]))
