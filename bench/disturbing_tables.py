@@ -15,6 +15,7 @@ from timing import race, table
 RESONANCES = [(2, 1), (3, 2), (3, 1), (5, 1), (5, 2)]
 DEGREE = 4
 FRESH_PROCESSES = 3
+REPEATS = 30
 
 
 def ours(p, q):
@@ -38,6 +39,10 @@ def nominal(p, q):
     return (q / p) ** (2 / 3)
 
 
+def one_by_one(side, alphas):
+    return [side(alpha) for alpha in alphas]
+
+
 def first_calls(p, q):
     """Return the seconds that each side takes in a new process, after its imports."""
     runs = [
@@ -52,7 +57,9 @@ def print_tables():
     for p, q in RESONANCES:
         sides = ours(p, q), celmech(p, q)
         found, expected = (np.sort(side(nominal(p, q))) for side in sides)
-        again = race(*(partial(side, nominal(p, q)) for side in sides), rounds=15).min(axis=1)
+        alphas = (nominal(p, q) * np.linspace(0.99, 1.01, REPEATS)).tolist()
+        again = race(*(partial(one_by_one, side, alphas) for side in sides), rounds=3)
+        again = again.min(axis=1) / REPEATS
         row = [f"{p}:{q}", str(len(found)), f"{np.abs(found / expected - 1).max():.0e}"]
         for own, peer in (first_calls(p, q), again):
             row += [f"{1e3 * own:.3g}", f"{1e3 * peer:.3g}", f"{peer / own:.0f}"]
@@ -80,6 +87,8 @@ def draw_pictures(folder, _):
             error = np.abs(planets.DisturbingExpansion.secular(degree)(*orbits) - exact)
             left.loglog(e, np.maximum(error, 1e-16), label=f"degree {degree}")
     left.set(xlabel="e, with e' = inc = e/2", ylabel="error", ylim=(1e-15, 10), xlim=e[[0, -1]])
+    left.set_xticks([0.01, 0.03, 0.1, 0.3], ["0.01", "0.03", "0.1", "0.3"])
+    left.tick_params(which="minor", labelbottom=False)
     left.set_title("The secular expansion at alpha = 0.6", fontsize=11)
 
     inc, varpi, node, longitude = np.radians(

@@ -100,6 +100,12 @@ def test_secular_mean_is_that_of_a_rings_potential_even_for_crossing_orbits(a, e
     assert mean_disturbing_function(*orbits, part="indirect") == 0
 
 
+def test_secular_mean_of_close_circles():
+    expected = 2 / np.pi * ellipkm1((0.005 / 2.005) ** 2) / 2.005
+    found = mean_disturbing_function(Elements(a=1), Elements(a=1.005))
+    assert found == pytest.approx(expected, rel=1e-13, abs=0)
+
+
 def test_a_collision_is_infinite_and_its_mean_warns():
     circle = Elements(a=1)
     assert disturbing_function(circle, circle) == np.inf

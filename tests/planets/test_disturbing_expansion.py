@@ -120,17 +120,17 @@ def test_newcomb_operators_sum_to_hansens_coefficients(n, k, apse):
 
 
 @cache
-def exact_laplace(s, j, n, alpha):
+def exact_laplace(s, j, n, alpha, digits=25):
     """Differentiate the hypergeometric series term by term; above 1 it is in 1/alpha."""
     term, total = 2 * mp.rf(s, j) / mp.factorial(j), 0
-    for k in range(int(25 / abs(mp.log10(alpha))) + 6):
+    for k in range(int(digits / abs(mp.log10(alpha))) + 6):
         power = j + 2 * k if alpha < 1 else -int(2 * s) - j - 2 * k
         total += term * math.prod(range(power - n + 1, power + 1)) * alpha ** (power - n)
         term = term * (s + k) * (s + j + k) / ((k + 1) * (j + k + 1))
     return total
 
 
-@pytest.mark.parametrize("alpha", [1e-5, 0.06, 0.07, 0.6, 0.85, 1.5, 17.0, 1e4])
+@pytest.mark.parametrize("alpha", [1e-5, 0.24, 0.26, 0.6, 0.85, 1.5, 4.1, 1e4])
 @pytest.mark.parametrize(
     "argument", [(0, 0, 2, -2, 0, 0), (2, -1, 1, 0, -1, -1), (1, -1, 0, 0, 0, 0)]
 )
@@ -149,6 +149,18 @@ def test_coefficients_are_their_exact_formulas_at_any_alpha(argument, alpha):
     for part, expected in (("direct", direct), ("both", both)):
         found = expansion.coefficients(alpha, part=part)
         assert_allclose(found, np.array(expected, float), rtol=3e-13)
+
+
+@pytest.mark.parametrize("alpha", [0.063, 0.249, 0.25])
+def test_a_term_of_high_degree_whose_leading_powers_of_alpha_cancel(alpha):
+    expansion = DisturbingExpansion.of_argument((0, 0, 8, -8, 0, 0), planar=True)
+    with mp.workdps(45):
+        x = mp.mpf(alpha)
+        terms = expansion[0].direct.items()
+        expected = mp.fsum(
+            value * x**n * exact_laplace(s, j, n, x, 60) for (s, j, n), value in terms
+        )
+    assert_allclose(expansion.coefficients(alpha), [float(expected)], rtol=1e-13)
 
 
 def test_small_alpha_gives_the_quadrupole_and_octupole():

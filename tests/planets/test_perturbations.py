@@ -86,6 +86,12 @@ def test_circular_orbits_have_the_classical_terms():
         theory.periodic(0, "varpi")
 
 
+def test_a_distant_companion_raises_the_quadrupole_tide():
+    theory = perturbations(1, [0, 1e-3], [1, 1e9], [0.9, 0], varpi=[0.3, 0])
+    expected = 0.75e-3 * theory.mean_motions[0] * 1e-27 * np.sqrt(1 - 0.9**2)
+    assert theory.secular_rate(0, "varpi") == pytest.approx(expected, rel=1e-12, abs=0)
+
+
 def test_secular_rate_of_the_perihelion():
     theory = perturbations(1, [0, 1e-5], [0.44, 1], [0.15, 0], varpi=[0.8, 0])
     # From the Fourier coefficients of the restricted problem, with G = 1.
@@ -103,6 +109,16 @@ def test_great_inequality_is_that_of_the_literal_expansion():
     # The two planets exchange angular momentum, which fixes the ratio of their terms (Laplace).
     ratio = masses[0] / masses[1] * np.sqrt(a[0] / a[1])
     assert saturn.amplitudes[0] / jupiter.amplitudes[0] == pytest.approx(ratio, rel=0.005, abs=0)
+
+    # With the drift of the apses and nodes in the divisor, they are the classical 20' and 48'.
+    drifted = [
+        np.add(values, [theory.secular_rate(planet, name) for planet in (0, 1)])
+        for name, values in {"e": e, "inc": inc, "varpi": varpi, "node": node}.items()
+    ]
+    later = perturbations(1, masses, a, *drifted, mean_motions=n).periodic(0, "mean_longitude")
+    gain = (1 + (later.phases[0] - jupiter.phases[0]) / jupiter.frequencies[0]) ** -2
+    minutes = 60 * gain * np.degrees([jupiter.amplitudes[0], saturn.amplitudes[0]])
+    assert_allclose(minutes, [20, 48], rtol=0.05)
 
     # Lagrange's equation is da/dt = 2/(n a) dR/dlambda.
     series = DisturbingExpansion.resonant(5, 2, 11)

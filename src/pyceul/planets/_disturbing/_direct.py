@@ -9,6 +9,7 @@ alpha^n d^n/d alpha^n, and are taken in whole numbers.
 from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import accumulate
 from math import comb, factorial, perm
 from typing import Any, TypeVar
 
@@ -24,8 +25,8 @@ from pyceul.planets._disturbing._terms import Term
 
 _Key = TypeVar("_Key", bound=Hashable)
 # The Laplace coefficients' leading powers of alpha may cancel, so a small alpha takes a series.
-SMALL_ALPHA = 1 / 16
-_SERIES_LENGTH = 16
+SMALL_ALPHA = 1 / 4
+_SHORTEST_SERIES = 18
 
 
 def _distinct(keys: Iterable[_Key]) -> tuple[list[_Key], NDArray[np.intp]]:
@@ -35,28 +36,32 @@ def _distinct(keys: Iterable[_Key]) -> tuple[list[_Key], NDArray[np.intp]]:
     return list(places), np.array(index, np.intp)
 
 
-def _hansen_rows(exponents: range, keys: Iterable[tuple[int, int, int]]) -> tuple[Any, Any]:
+def _hansen_rows(exponents: range, keys: Iterable[tuple[int, int, int]]) -> tuple[Any, Any, Any]:
     distinct, index = _distinct(keys)
     numerators, denominators = zip(*(hansen_term(exponents, *key) for key in distinct), strict=True)
-    return np.array(numerators, object)[index], np.array(denominators, object)[index, None]
+    return np.array(numerators, object), np.array(denominators, object)[:, None], index
 
 
-def _polynomials(terms: Sequence[Term], exponents: range) -> tuple[Any, Any]:
-    """Return each term's polynomial at these values of D, as numerators and a denominator."""
+def _factors(terms: Sequence[Term], exponents: range) -> list[tuple[Any, Any, Any]]:
+    """Return each body's factor of the polynomials, at these values of D.
+
+    A factor is rows of numerators, their denominators, and the row of each term.
+    """
     inverse = range(-1 - exponents.start, -1 - exponents.stop, -exponents.step)
-    own, below = _hansen_rows(exponents, ((t.longitude, t.apse, t.e) for t in terms))
-    other, other_below = _hansen_rows(
-        inverse, ((t.other_longitude, t.other_apse, t.other_e) for t in terms)
-    )
-    return own * other, below * other_below
+    return [
+        _hansen_rows(exponents, ((t.longitude, t.apse, t.e) for t in terms)),
+        _hansen_rows(inverse, ((t.other_longitude, t.other_apse, t.other_e) for t in terms)),
+    ]
 
 
 def _multipliers(terms: Sequence[Term], width: int) -> tuple[Any, Any]:
     """Return the multipliers of alpha^n d^n/d alpha^n, as numerators and denominators."""
-    values, below = _polynomials(terms, range(width))
+    (own, below, rows), (other, other_below, other_rows) = _factors(terms, range(width))
+    values = own[rows] * other[other_rows]
     for n in range(1, width):
         values[:, n:] = values[:, n:] - values[:, n - 1 : -1]
-    return values, below * np.array([factorial(n) for n in range(width)], object)
+    factorials = np.array([factorial(n) for n in range(width)], object)
+    return values, below[rows] * other_below[other_rows] * factorials
 
 
 def formula(term: Term) -> dict[tuple[int, int, int], Fraction]:
@@ -89,19 +94,21 @@ class DirectTable:
         sums = [laplace_weights(*plane) for plane in planes]
         weights = [weight / scale for row, scale in sums for weight in row.values()]
         self.weights = np.array(weights)[:, None]
-        self.starts = np.cumsum([0, *(len(row) for row, _ in sums[:-1])])
+        self.starts = np.array([0, *accumulate(len(row) for row, _ in sums[:-1])])
         functions, self.function_of_weight = _distinct(key for row, _ in sums for key in row)
 
         self.i, self.j = np.array(functions, np.float64).T[..., None]
-        self.orders = np.arange(width, dtype=np.float64)
         # Higher derivatives have no multiplier, and might overflow near alpha = 1.
-        self.needed = self.orders + 2 * self.i <= max(term.degree for term in terms)
-        leibniz = np.zeros((int(self.i.max()) + 1, width, width))
+        self.degree = max(term.degree for term in terms)
+        orders = [[n * (n + 2 * i <= self.degree) for n in range(width)] for i, _ in functions]
+        self.orders = np.array(orders, np.float64)
+        self.s, self.exponents = self.i + 0.5, self.i + self.orders
+        leibniz = np.zeros((max(functions)[0] + 1, width, width))
         for i, matrix in enumerate(leibniz):
             for n in range(width):
                 for t in range(min(i, n) + 1):
                     matrix[n - t, n] = comb(n, t) * perm(i, t)
-        self.leibniz = leibniz[[i for i, _ in functions]]
+        self.leibniz = leibniz.take([i for i, _ in functions], 0)
 
     def __call__(self, alphas: Floats) -> Floats:
         """Return the coefficients, with a row for each alpha."""
@@ -115,15 +122,16 @@ class DirectTable:
     def _from_laplace(self, alphas: Floats) -> Floats:
         result = np.empty((len(alphas), len(self.terms)))
         for part in chunks(len(alphas), self.multipliers.size):
-            alpha = alphas[part, None, None]
-            plain = np.zeros((len(alpha), *self.needed.shape))
-            laplace_b(self.i + 0.5, self.j, alpha, self.orders, out=plain, where=self.needed)
-            plain *= alpha ** (self.i + self.orders)
-            functions = np.einsum("afr,frn->afn", plain, self.leibniz)
-            shares = functions[:, self.function_of_weight] * self.weights
-            planes = np.add.reduceat(shares, self.starts, axis=1)
-            result[part] = np.einsum("atn,tn->at", planes[:, self.plane_of_term], self.multipliers)
+            result[part] = self.at(alphas[part, None, None])
         return result
+
+    def at(self, alpha: Any) -> Any:
+        """Return the coefficients for one alpha that is not small, or for shape (n, 1, 1)."""
+        plain = laplace_b(self.s, self.j, alpha, self.orders) * alpha**self.exponents
+        functions = (plain[..., None, :] @ self.leibniz)[..., 0, :]
+        shares = functions.take(self.function_of_weight, -2) * self.weights
+        planes = np.add.reduceat(shares, self.starts, -2)
+        return np.add.reduce(planes.take(self.plane_of_term, -2) * self.multipliers, -1)
 
     def series(self, alphas: Floats, *, dipole: bool = True) -> Floats:
         """Return the same for small alphas, with or without the part in alpha^1."""
@@ -138,18 +146,19 @@ class DirectTable:
     @cached_property
     def _power_series(self) -> tuple[NDArray[np.intp], Floats]:
         """Each term's lowest power of alpha, and its series from there on in steps of two."""
-        s, j, k = self.i + 0.5, self.j, np.arange(_SERIES_LENGTH - 1)
-        first = [
-            2 * comb(2 * (i + n), i + n) * comb(i + n, i) / (4**n * comb(2 * i, i))
-            for i, n in np.hstack([self.i, j]).astype(int).tolist()
-        ]
+        length = _SHORTEST_SERIES + 2 * self.degree
+        s, j, k = self.s, self.j, np.arange(length - 1)
+        # The first term of b is 2 (s)_j / j!.
+        steps = np.arange(j.max())
+        rising = np.cumprod((np.arange(0.5, s.max() + 1)[:, None] + steps) / (steps + 1), axis=1)
+        first = 2 * np.insert(rising, 0, 1, axis=1)[self.i.astype(np.intp), j.astype(np.intp)]
         ratios = (s + k) * (s + j + k) / ((k + 1) * (j + k + 1))
         functions = np.cumprod(np.column_stack([first, ratios]), axis=1)[self.function_of_weight]
 
         leading = (self.i + j).astype(np.intp)[self.function_of_weight, 0]
         least = np.minimum.reduceat(leading, self.starts)
         delay = (leading - np.repeat(least, np.diff([*self.starts, len(leading)]))) // 2
-        places = np.arange(_SERIES_LENGTH) - delay[:, None]
+        places = np.arange(length) - delay[:, None]
         shifted = np.take_along_axis(functions, np.maximum(places, 0), axis=1) * (places >= 0)
         planes = np.add.reduceat(shifted * self.weights, self.starts)
 
@@ -157,7 +166,9 @@ class DirectTable:
         coefficients = planes[self.plane_of_term] * self.exponentials
         for power in np.unique(lowest).tolist():
             members = np.flatnonzero(lowest == power)
-            exponents = range(power, power + 2 * _SERIES_LENGTH, 2)
-            above, below = _polynomials([self.terms[n] for n in members.tolist()], exponents)
-            coefficients[members] *= (above / below).astype(np.float64)
+            exponents = range(power, power + 2 * length, 2)
+            for above, below, rows in _factors(
+                [self.terms[n] for n in members.tolist()], exponents
+            ):
+                coefficients[members] *= (above / below).astype(np.float64)[rows]
         return lowest, coefficients

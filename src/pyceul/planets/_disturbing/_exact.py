@@ -15,7 +15,7 @@ from pyceul.planets._disturbing._spectrum import points_for, spectrum
 # A mean errs by the first harmonic beyond the grid, which is below the square of this.
 RESOLVED = 1e-9
 _MOST_ON_A_LINE = 2**20
-_MOST_ON_A_TORUS = 2**16
+_MOST_ON_A_TORUS = 2**18
 _ADAPTIVE_TOLERANCE = 1e-11
 _MOST_SUBDIVISIONS = 1500
 
@@ -159,7 +159,7 @@ def _secular_mean(own: Orbit, other: Orbit) -> tuple[float, bool]:
         weight = own.slowness(anomaly) * other.slowness(other_anomaly)
         return weight * _value(own, other, anomaly, other_anomaly, "direct", HELIOCENTRIC)
 
-    found = spectrum(values, (64, 32), RESOLVED, _MOST_ON_A_TORUS)
+    found = spectrum(values, (64, 16), RESOLVED, _MOST_ON_A_TORUS)
     if found.doubt <= RESOLVED:
         return found.mean, True
 

@@ -209,6 +209,10 @@ class DisturbingExpansion:
         ndarray, shape ``alpha.shape + (terms,)``
         """
         one_of("part", part, PARTS)
+        if isinstance(alpha, float) and self._terms and SMALL_ALPHA <= alpha < 1:
+            # The commonest call, in which the handling of arrays would take most of the time.
+            values: Floats = np.zeros(len(self)) if part == "indirect" else self._direct.at(alpha)
+            return values if part == "direct" else values + self._indirect(alpha, outer=False)
         given = real_array("alpha", alpha)
         require("alpha", given, given > 0, "positive")
         require("alpha", given, given != 1, "other than 1, as the semi-major axes must differ")
@@ -235,9 +239,11 @@ class DisturbingExpansion:
                 values[small] = table.series(ratios[small], dipole=False) * scale[small, None]
         return values
 
-    def _indirect(self, alphas: Floats, outer: bool) -> Floats:
+    def _indirect(self, alphas: Any, outer: bool) -> Floats:
         multipliers = self._outer_multipliers if outer else self._inner_multipliers
-        return np.outer(alphas ** indirect_exponent(self.coordinates, outer), multipliers)
+        factors = np.power(alphas, indirect_exponent(self.coordinates, outer))
+        values: Floats = np.multiply.outer(factors, multipliers)
+        return values
 
     def __call__(self, orbit: Elements, perturber: Elements, *, part: str = "both") -> Any:
         """Return the sum of the terms, to compare with `disturbing_function`.

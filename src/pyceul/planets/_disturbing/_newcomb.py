@@ -15,7 +15,7 @@ def hansen_term(exponents: range, multiple: int, apse: int, power: int) -> tuple
     return numerators, 4**power * factorial(up) * factorial(down)
 
 
-@lru_cache(maxsize=50_000)
+@lru_cache(maxsize=20_000)
 def _scaled(exponents: range, m: int, c: int, d: int) -> list[int]:
     """Return 4^(c+d) c! d! X_(c,d)^(n,m), a whole number, by von Zeipel's recurrences."""
     if d > c:

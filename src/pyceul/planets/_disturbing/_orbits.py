@@ -118,8 +118,8 @@ def warn_if_divergent(alpha: Floats, e: Any, other_e: Any, tilt: Any, stacklevel
     if not apart.all():
         values = np.broadcast_arrays(alpha, e, other_e, np.degrees(2 * np.arcsin(np.fmin(tilt, 1))))
         warnings.warn(
-            "the expansion may diverge: the orbits are too close for their eccentricities and "
-            "inclinations (alpha = {:.6g}, e = {:.3g}, e' = {:.3g}, about {:.3g} degrees between "
+            "the expansion may diverge: the orbits are too close, eccentric or "
+            "inclined (alpha = {:.6g}, e = {:.3g}, e' = {:.3g}, about {:.3g} degrees between "
             "the planes)".format(*(value.flat[np.argmin(apart)] for value in values)),
             PyceulWarning,
             stacklevel=stacklevel + 1,

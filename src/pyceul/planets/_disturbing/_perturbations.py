@@ -28,6 +28,7 @@ from pyceul.planets._disturbing._trigonometric import TrigonometricSeries
 _G = (0.01720209895 * 365.25) ** 2  # from Gauss's constant, in au, solar masses and Julian years
 _ELEMENTS = (*REGULAR_ELEMENTS, "e", "varpi", "inc", "node")
 _MOST_PLANETS = 20
+_WIDEST_RANGE = 1e12
 _HIGHEST_INCLINATION = np.pi - 1e-6
 _LARGEST_DOUBT = 1e-8
 _LARGEST_FEEDBACK = 0.3
@@ -194,6 +195,9 @@ def perturbations(
         )
     require("masses", mass, (mass >= 0) & (mass < star), "at least 0 and below star_mass")
     require("a", axis, axis > 0, "positive")
+    require(
+        "a", axis, axis > axis.max() / _WIDEST_RANGE, f"at least 1/{_WIDEST_RANGE:g} of the largest"
+    )
     require("e", ecc, (ecc >= 0) & (ecc < 1), "at least 0 and below 1")
     require("inc", tilt, (tilt >= 0) & (tilt < _HIGHEST_INCLINATION), "at least 0 and below pi")
     pairs = list(combinations(range(len(mass)), 2))

@@ -18,6 +18,7 @@ REGULAR_ELEMENTS = ("a", "mean_longitude", "k", "h", "q", "p")
 _RESOLVED = 1e-13
 _ROUNDING = 2e-15
 _MOST_POINTS = 2**18
+_CLOSE = 0.4
 
 
 class Rates(NamedTuple):
@@ -34,7 +35,10 @@ class Rates(NamedTuple):
 
 def element_rates(own: Orbit, other: Orbit) -> Rates:
     """Return the terms of the heliocentric rates that stand above rounding."""
-    sample = partial(_gauss, own._replace(a=1.0), other._replace(a=other.a / own.a))
+    ratio = other.a / own.a
+    # Close orbits vary fastest with the difference of the longitudes, which is then an axis.
+    shear = int(_CLOSE < ratio < 1 / _CLOSE)
+    sample = partial(_gauss, own._replace(a=1.0), other._replace(a=ratio), shear)
     coefficients, doubt = spectrum(sample, (32, 64), _RESOLVED, _MOST_POINTS)
     rows, columns = coefficients.shape[1:]
     together, lead = np.meshgrid(
@@ -46,17 +50,21 @@ def element_rates(own: Orbit, other: Orbit) -> Rates:
     kept[0, 0] = True
     amplitudes = 2 * coefficients[:, kept]
     amplitudes[:, 0] /= 2
-    amplitudes[0, 0] = 0  # Laplace's theorem; rounding would otherwise grow as t² in the longitude.
-    return Rates(np.column_stack([lead[kept], (together - lead)[kept]]), amplitudes, doubt)
+    # Only terms in the body's own longitude change a. Rounding would grow as t² in the longitude.
+    amplitudes[0, lead[kept] == 0] = 0
+    return Rates(np.column_stack([lead[kept], (together - shear * lead)[kept]]), amplitudes, doubt)
 
 
-def _gauss(own: Orbit, other: Orbit, together: Floats, lead: Floats) -> Any:
+def _gauss(own: Orbit, other: Orbit, shear: int, together: Floats, lead: Floats) -> Any:
     """Return the rates for a = gm = 1. Vectors in the orbit's plane are complex, from its node."""
-    anomaly = own.anomaly(together + lead)
+    anomaly = own.anomaly(shear * together + lead)
     place, velocity = own.place(anomaly), own.velocity(anomaly)
     there = np.tensordot(own.axes(), other.in_space(other.place(other.anomaly(together[:, :1]))), 1)
-    offset = there - np.array([place.real, place.imag, 0 * lead])
-    pull = offset / length(offset) ** 3 - there / length(there) ** 3
+    here = np.array([place.real, place.imag, 0 * lead])
+    apart, far = length(there - here), length(there)
+    # This is far³ - apart³, in a form that does not cancel for a distant perturber.
+    excess = (here * (2 * there - here)).sum(axis=0) * (far + apart**2 / (far + apart))
+    pull = (there * (excess / far**3) - here) / apart**3
     force = pull[0] + 1j * pull[1]
 
     moment = place.conj() * force  # r.F, and the torque
