@@ -19,6 +19,7 @@ PARTS = {
     "three-body": "three_body_tables",
     "families": "family_tables",
     "cluster": "cluster_tables",
+    "disturbing": "disturbing_tables",
     "kernels": "kernel_tables",
     "taylor": "taylor_tables",
 }
