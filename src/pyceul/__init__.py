@@ -66,8 +66,9 @@ def load(path: str | _os.PathLike[str]) -> _typing.Any:
 
     Returns
     -------
-    stability.Chart
-        A `stability.NonlinearChart` if it was one.
+    object
+        The chart, periodic orbit, family, solution, ensemble or trajectory that was saved, with the
+        same type and the same bits. Nothing in the file is unpickled or run as Python.
 
     Raises
     ------
@@ -81,9 +82,9 @@ def load(path: str | _os.PathLike[str]) -> _typing.Any:
     >>> pyceul.load("small.npz").stable.tolist()
     [[True], [False]]
     """
-    from pyceul.io._charts import load_chart
+    from pyceul.io._saved._kinds import read_result
 
-    return load_chart(path)
+    return read_result(path)
 
 
 def __getattr__(name: str) -> _typing.Any:

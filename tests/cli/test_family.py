@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from pyceul import io
+from pyceul import io, load
 from pyceul.cli import main
 
 LYAPUNOV = "lyapunov --mu 0.012150585609624 --point L1 --jacobi 3.15 --members 5"
@@ -22,6 +22,11 @@ def test_a_table_a_picture_and_a_catalogue(family):
     assert "branch" in out
     assert "<svg" in Path("a.svg").read_text()
     assert len(io.read_catalogue("a.csv").periods) == 5
+
+
+def test_the_whole_family_is_saved(family):
+    assert family(f"{LYAPUNOV} -o a.NPZ")[0] == 0
+    assert load("a.NPZ")[4].period == pytest.approx(2.84483140679726, abs=1e-12)
 
 
 def test_json(family):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pyceul._arguments import Floats, real_array, require_memory
+from pyceul._columns import Columns, flat_columns
 from pyceul.axisymmetric._family import OrbitFamily
 from pyceul.axisymmetric._field import ORBITAL, Plane, require_radius
 from pyceul.axisymmetric._following import follow_family, single_orbit
@@ -16,7 +17,7 @@ from pyceul.axisymmetric._periodic import PeriodicOrbit
 from pyceul.axisymmetric._series import LyapunovSeries, lyapunov_series
 from pyceul.axisymmetric._symmetry import require_even_near
 from pyceul.axisymmetric._verdict import circular_stability
-from pyceul.stability._result import Stability, count_verdicts, plain
+from pyceul.stability._result import Stability, count_verdicts, plain, verdict_columns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -148,6 +149,19 @@ class CircularOrbit:
             If the family ends before that. The result holds what was found, and the reason.
         """
         return follow_family(self, kind, amplitude)
+
+    def columns(self) -> Columns:
+        """Return a table for ``pandas.DataFrame``, with a row for each orbit in C order.
+
+        Examples
+        --------
+        >>> from pyceul.axisymmetric import Potential
+        >>> Potential.point_mass().circular_orbit([1, 4]).columns()["speed"]
+        array([1. , 0.5])
+        """
+        names = (*SHOWN, "radial_frequency_squared", "vertical_frequency_squared")
+        numbers = flat_columns(**{name: getattr(self, name) for name in names})
+        return numbers | verdict_columns(self.stability)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the three frequencies against the radius, and shade the unstable ranges.

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import operator
+import os
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from pyceul._arguments import Floats
+from pyceul._columns import Columns
 from pyceul._double_double import Pair
-from pyceul.axisymmetric._periodic import PeriodicOrbit
+from pyceul.axisymmetric._periodic import NUMBERS, PeriodicOrbit, orbit_columns
 from pyceul.axisymmetric._shooting import Shooting
 from pyceul.stability._result import Stability, count_verdicts
 
@@ -16,8 +18,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from pyceul.axisymmetric._circular import CircularOrbit
-
-_NUMBERS = ("amplitude", "period", "advance", "precession", "energy")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -41,6 +41,8 @@ class OrbitFamily:
         Whether the last member has the amplitude that was asked for.
     message : str
         Why the family ends where it does.
+    inputs : dict
+        The arguments of `CircularOrbit.family` that gave it.
 
     Examples
     --------
@@ -63,6 +65,7 @@ class OrbitFamily:
     folds: Floats
     complete: bool
     message: str
+    inputs: dict[str, Any]
     _shooting: Shooting
     _starts: Pair
 
@@ -75,12 +78,26 @@ class OrbitFamily:
         return PeriodicOrbit(
             circular_orbit=self.circular_orbit,
             kind=self.kind,
-            **{name: getattr(self, name)[i].item() for name in _NUMBERS},
+            **{name: getattr(self, name)[i].item() for name in NUMBERS},
             state=self.state[i].copy(),
             stability=self.stability[i],
             _shooting=self._shooting,
             _start=self._starts[[i]],
         )
+
+    def columns(self) -> Columns:
+        """Return a table for ``pandas.DataFrame``, with a row for each member."""
+        return orbit_columns(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the family and its potential to a file, whole or not at all.
+
+        The ending ``.csv`` gives its `columns`, and ``.png``, ``.svg`` or ``.pdf`` the picture. Any
+        other, usually ``.npz``, gives the format that `pyceul.load` reads.
+        """
+        from pyceul.io._saving import save
+
+        save(self, path)
 
     def plot(self, ax: Axes | None = None, *, view: str = "meridional") -> Axes:
         """Draw the family, coloured by stability.

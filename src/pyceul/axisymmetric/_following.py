@@ -169,6 +169,7 @@ def _assemble(shooting: Shooting, curve: Curve, amplitude: float) -> OrbitFamily
         folds=amplitudes[curve.folds],
         complete=not curve.failure,
         message=message,
+        inputs={"kind": shooting.oscillator.kind, "amplitude": amplitude},
         _shooting=shooting,
         _starts=starts,
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -9,15 +10,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyceul._arguments import Floats, real_array, require_memory
+from pyceul._columns import Columns, flat_columns, state_columns
 from pyceul._double_double import Pair
 from pyceul.axisymmetric._coordinates import state_in
 from pyceul.axisymmetric._shooting import Shooting
-from pyceul.stability._result import Stability
+from pyceul.stability._result import Stability, verdict_columns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from pyceul.axisymmetric._circular import CircularOrbit
+    from pyceul.axisymmetric._family import OrbitFamily
+
+NUMBERS = ("amplitude", "period", "advance", "precession", "energy")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -86,6 +91,20 @@ class PeriodicOrbit:
         )
         return states.reshape(*times.shape, 6)
 
+    def columns(self) -> Columns:
+        """Return a table of one row, with the columns of `OrbitFamily.columns`."""
+        return orbit_columns(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the orbit and its potential to a file, whole or not at all.
+
+        The ending ``.csv`` gives its `columns`, and ``.png``, ``.svg`` or ``.pdf`` the picture. Any
+        other, usually ``.npz``, gives the format that `pyceul.load` reads.
+        """
+        from pyceul.io._saving import save
+
+        save(self, path)
+
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the orbit in the meridional plane, within the curve on which it would be at rest."""
         from pyceul.plot._meridional import draw_orbit
@@ -97,3 +116,9 @@ class PeriodicOrbit:
             f"<PeriodicOrbit: {self.kind}, amplitude {self.amplitude:.12g}, period "
             f"{self.period:.12g}, {self.stability.verdict}>"
         )
+
+
+def orbit_columns(orbits: PeriodicOrbit | OrbitFamily) -> Columns:
+    """Return the table of one orbit or of a family."""
+    numbers = flat_columns(**{name: getattr(orbits, name) for name in NUMBERS})
+    return numbers | state_columns(orbits.state) | verdict_columns(orbits.stability)

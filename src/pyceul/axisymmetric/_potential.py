@@ -73,10 +73,13 @@ class Potential:
 
     @classmethod
     def _trusted(cls, phi: _models.Function, name: str, *values: float) -> Potential:
-        potential = cls.__new__(cls)
-        potential._formula = Formula.of(phi, 2)
         listed = ", ".join(f"{float(value):.12g}" for value in values)
-        potential._name = f"{name}({listed})" if values else name
+        return cls._of_formula(Formula.of(phi, 2), f"{name}({listed})" if values else name)
+
+    @classmethod
+    def _of_formula(cls, formula: Formula, name: str) -> Potential:
+        potential = cls.__new__(cls)
+        potential._formula, potential._name = formula, name
         return potential
 
     @classmethod

@@ -9,7 +9,8 @@ from typing import Any
 from pyceul._parallel import Parallel
 from pyceul.cli._long_runs import add_long_run_options
 from pyceul.cli._output import print_json, tell
-from pyceul.io._charts import CHART_SUFFIXES, PICTURE_SUFFIXES, save_chart
+from pyceul.io._charts import CHART_SUFFIXES, save_chart
+from pyceul.io._saving import PICTURE_SUFFIXES
 from pyceul.io._writing import require_writable
 from pyceul.stability._chart import Chart, count_cells, require_chart_fits
 from pyceul.stability._kinds import VERDICTS

@@ -11,7 +11,7 @@ from pyceul.axisymmetric._circular import SHOWN, number_text
 from pyceul.axisymmetric._radii import FREQUENCIES
 from pyceul.cli._output import print_json, print_table
 from pyceul.cli._pictures import check_picture, write_picture
-from pyceul.io._charts import PICTURE_SUFFIXES
+from pyceul.io._saving import PICTURE_SUFFIXES
 from pyceul.stability._scales import Scale
 
 _PLANETS = ("earth", "jupiter", "saturn")

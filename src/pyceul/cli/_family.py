@@ -15,6 +15,7 @@ from pyceul.threebody import OrbitFamily, PeriodicOrbit
 from pyceul.threebody._families._kinds import FAMILIES
 
 _ROWS = 12
+_DATA_SUFFIXES = (".csv", ".npz")
 
 
 def register(commands: Any) -> None:
@@ -50,7 +51,8 @@ def register(commands: Any) -> None:
         action="append",
         default=[],
         metavar="FILE",
-        help="a picture (.png, .svg, .pdf) or a table in JPL's layout (.csv); may be repeated",
+        help="a picture (.png, .svg, .pdf), a table in JPL's layout (.csv) or the whole family "
+        "for pyceul.load (.npz); may be repeated",
     )
     add_json_option(parser)
     parser.set_defaults(run=run)
@@ -64,15 +66,15 @@ def _point(text: str) -> int:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    tables = [path for path in arguments.output if Path(path).suffix.lower() == ".csv"]
+    data = [path for path in arguments.output if Path(path).suffix.lower() in _DATA_SUFFIXES]
     for path in arguments.output:
-        require_writable(path) if path in tables else check_picture(path, also=(".csv",))
+        require_writable(path) if path in data else check_picture(path, also=_DATA_SUFFIXES)
     names = ("point", "branch", "members", "jacobi", "period", "amplitude")
     options = {name: getattr(arguments, name) for name in names}
     family = chosen_system(arguments).family(arguments.family, **options)
     for path in arguments.output:
-        if path in tables:
-            family.to_csv(path)
+        if path in data:
+            family.save(path)
             tell(f"wrote {path}")
         else:
             write_picture(partial(family.plot, view=arguments.view), path)

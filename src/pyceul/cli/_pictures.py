@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from pyceul.cli._output import tell
-from pyceul.io._charts import PICTURE_SUFFIXES
+from pyceul.io._saving import PICTURE_SUFFIXES
 from pyceul.io._writing import require_writable
 
 

@@ -20,15 +20,18 @@ from pyceul._version import __version__
 from pyceul.io._writing import replacing
 
 FORMAT_VERSION = 1
+_HEADER = "header.npy"
 # What zipfile, NumPy and json raise for one damaged byte or another.
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
+    struct.error,
     tokenize.TokenError,
     EOFError,
     KeyError,
     MemoryError,
     OSError,
+    OverflowError,
     RuntimeError,
     SyntaxError,
     TypeError,
@@ -41,8 +44,9 @@ def write_archive(
 ) -> None:
     """Write a result atomically."""
     stamp = {"format_version": FORMAT_VERSION, "kind": kind, "package_version": __version__}
+    text = json.dumps(stamp | header | {"entries": list(arrays)})
     with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
-        for name, values in {"header": np.array(json.dumps(stamp | header)), **arrays}.items():
+        for name, values in {"header": text, **arrays}.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as entry:
                 _write_array(entry, values)
 
@@ -61,14 +65,21 @@ def _write_array(entry: IO[bytes], values: Any) -> None:
 def _read_array(file: IO[bytes], archive: zipfile.ZipFile, name: str) -> Any:
     """Return an entry. A large one stays in the file, once its checksum has been checked."""
     listed = archive.getinfo(name)
+    if listed.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise ValueError(f"{name} is compressed by another method than deflate")
     with archive.open(listed) as entry:
-        if listed.file_size <= _disk_array.LARGEST_LOADED or listed.compress_type:
+        is_small = listed.file_size <= _disk_array.LARGEST_LOADED
+        if is_small or listed.compress_type or name == _HEADER:
             require_memory("the file", listed.file_size)
-            return np.lib.format.read_array(entry, allow_pickle=False)
+            values = np.lib.format.read_array(entry, allow_pickle=False)
+            # The checksum is compared only once an entry has been read to its end.
+            if entry.read(1):
+                raise ValueError(f"{name} does not have the size of its shape")
+            return values
         np.lib.format.read_magic(entry)
         shape, is_fortran, dtype = np.lib.format.read_array_header_1_0(entry)
         layout, lead = Layout(shape, dtype, is_fortran), entry.tell()
-        if dtype.hasobject or lead + layout.size != listed.file_size:
+        if dtype.hasobject or not shape or lead + layout.size != listed.file_size:
             raise ValueError(f"{name} does not have the size of its shape")
         while entry.read(_disk_array.WINDOW_BYTES):
             pass
@@ -82,11 +93,16 @@ def read_archive(path: str | os.PathLike[str]) -> tuple[dict[str, Any], dict[str
     with Path(path).open("rb") as file:
         try:
             with zipfile.ZipFile(file) as archive:
-                header = json.loads(str(_read_array(file, archive, "header.npy")))
-                version = int(header["format_version"])
-                is_known = 1 <= version <= FORMAT_VERSION
+                header = json.loads(str(_read_array(file, archive, _HEADER)))
+                version = header["format_version"]
+                if type(version) is not int or version < 1:
+                    raise ValueError(f"its format version is {version!r:.40}")
+                is_known = version <= FORMAT_VERSION
                 names = archive.namelist() if is_known else []
                 arrays = {n.removesuffix(".npy"): _read_array(file, archive, n) for n in names}
+                # A damaged directory can hide entries, and some of them are optional.
+                if is_known and (lost := set(header.get("entries", ())) - set(arrays)):
+                    raise ValueError(f"it has lost the entry {min(lost)}")
         except _DAMAGE as error:
             message = f"{path} is damaged, or is not a result saved by pyceul as .npz ({error})"
             raise FileFormatError(message) from error

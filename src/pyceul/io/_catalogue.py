@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from pyceul._arguments import Floats
+from pyceul._columns import Columns, flat_columns, state_columns
 from pyceul._errors import FileFormatError, PyceulWarning
 from pyceul.io._numbers import is_missing, parse_number
 from pyceul.io._table import Row, Table, parse_table
@@ -72,6 +73,12 @@ class Catalogue:
     def mu(self) -> float:
         """The file's mass ratio, to all its digits."""
         return self.system.mu
+
+    def columns(self) -> Columns:
+        """Return a table for ``pandas.DataFrame``, with a row for each orbit."""
+        return state_columns(self.states) | flat_columns(
+            jacobi=self.jacobi, period=self.periods, stability_index=self.stability_indices
+        )
 
     def __len__(self) -> int:
         return len(self.periods)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyceul._arguments import Floats, broadcast, real_array, require, require_memory
+from pyceul._columns import Columns, flat_columns
 from pyceul.kepler._arrays import elementwise_arguments, frozen, state_array
 from pyceul.kepler._cartesian import analyse, synthesise
 from pyceul.kepler._planar import Outline, Place, outline_from, place_from, rescaled
@@ -230,6 +231,16 @@ class Elements:
         momentum = self.angular_momentum
         momenta = self.energy, momentum, momentum * np.cos(self.inc)
         return np.stack(np.broadcast_arrays(*momenta, since - now, self.argp, self.node), axis=-1)
+
+    def columns(self) -> Columns:
+        """Return a table for ``pandas.DataFrame``, with a row for each orbit in C order.
+
+        Examples
+        --------
+        >>> Elements(a=[1, 2], e=0.5).columns()["q"]
+        array([0.5, 1. ])
+        """
+        return flat_columns(**{name: getattr(self, name) for name in _SHOWN})
 
     def __getitem__(self, index: Any) -> Elements:
         if not self.shape:

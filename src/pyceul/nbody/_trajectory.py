@@ -1,8 +1,9 @@
 """Integration of point masses."""
 
 import math
+import os
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ceulib._jets import BodiesJet
 from pyceul._arguments import Floats, positive_number, real_array, require, require_memory
+from pyceul._columns import Columns, state_columns
 from pyceul._double_double import Pair
 from pyceul._errors import IntegrationError, PyceulWarning
 from pyceul.nbody._bodies import Bodies, bodies_from
@@ -17,6 +19,7 @@ from pyceul.nbody._encounters import Encounter, encounter_from, lost_accuracy
 from pyceul.nbody._integrals import Integrals, drift
 from pyceul.taylor import _stepping as stepping
 from pyceul.taylor._dense import DenseOutput
+from pyceul.taylor._inputs import accuracy_given, numbers_given
 from pyceul.taylor._numbers import later_by, low_part, parts_of
 from pyceul.taylor._options import failure_message, log_limit, step_control, times_of
 from pyceul.taylor._stepping import DOUBLE, ROUNDING, Outcome, Records, Run
@@ -48,6 +51,8 @@ class Trajectory:
     sol : DenseOutput or None
         Gives states at any time, laid out as `states` is.
     steps : int
+    inputs : dict
+        The arguments of `integrate` that decide the numbers.
     """
 
     t: Any
@@ -58,6 +63,30 @@ class Trajectory:
     collision: Encounter | None
     sol: DenseOutput | None
     steps: int
+    inputs: dict[str, Any] = field(default_factory=dict)
+
+    def columns(self) -> Columns:
+        """Return a table for ``pandas.DataFrame``, with a row for each time and body.
+
+        Examples
+        --------
+        >>> integrate([1, 0], [[0] * 6, [1, 0, 0, 0, 1, 0]], [1, 2]).columns()["body"]
+        array([0, 1, 0, 1])
+        """
+        bodies = np.arange(self.states.shape[-2])
+        rows = {"t": np.repeat(self.t, len(bodies)), "body": np.tile(bodies, np.size(self.t))}
+        lows = {} if self.states_low is None else state_columns(self.states_low, "_low")
+        return rows | state_columns(self.states) | lows
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the trajectory to a file, whole or not at all.
+
+        The ending ``.csv`` gives its `columns`. Any other, usually ``.npz``, gives the format that
+        `pyceul.load` reads.
+        """
+        from pyceul.io._saving import save
+
+        save(self, path)
 
     def __repr__(self) -> str:
         return (
@@ -197,10 +226,8 @@ def _integrate(
     needed = parts * _BYTES_PER_PAIR * pairs + 16 * len(rising) * bodies.states.size
     require_memory(f"the integration of {pairs} pairs to {len(rising)} times", needed)
 
-    closest = np.empty((pairs, 2))
-    jet = BodiesJet(
-        len(bodies.gm), bodies.gm[: bodies.massive], near, _radii(bodies, radii), closest
-    )
+    closest, sizes = np.empty((pairs, 2)), _radii(bodies, radii)
+    jet = BodiesJet(len(bodies.gm), bodies.gm[: bodies.massive], near, sizes, closest)
     rules = [(1, 0), (-1, radii is not None)]  # The range rate rises, and the gap falls.
     events = np.repeat(np.array(rules, np.int32), jet.event_count // 2, axis=0)
     control = step_control(tol, math.inf, max_steps, end, events)
@@ -221,6 +248,12 @@ def _integrate(
     components = np.arange(jet.dimension).reshape(-1, 6)[bodies.places]
     dense = DenseOutput(run.series, run.time[0], control.order(parts), parts, components, True)
     elapsed = Pair(*run.time[0]) - Pair(*origin)
+    gm, states = bodies.gm[bodies.places], bodies.states[bodies.places]
+    inputs = (
+        numbers_given(parts, gm=gm, states=states, start=origin, t=times)
+        | {"close_approach": near or None, "radii": None if sizes is None else sizes[bodies.places]}
+        | accuracy_given(tol, precision, max_steps)
+    )
     trajectory = Trajectory(
         t=times[..., 0][()],
         states=sampled[..., 0],
@@ -230,6 +263,7 @@ def _integrate(
         collision=touched[0] if touched and radii is not None else None,
         sol=dense if len(run.series) else None,
         steps=int(run.steps[0]),
+        inputs=inputs,
     )
     if run.failed[0]:
         message = _failure(bodies, run, last)

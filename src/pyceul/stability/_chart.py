@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyceul._arguments import Floats
+from pyceul._columns import Columns
 from pyceul._disk_array import Layout, windows
 from pyceul._errors import PyceulWarning
 from pyceul._parallel import Parallel
@@ -122,6 +123,37 @@ class Chart:
         from pyceul.io._charts import save_chart
 
         save_chart(self, path)
+
+    def columns(self) -> Columns:
+        """Return a table for ``pandas.DataFrame``, with a row for each cell in C order.
+
+        It has the columns of the CSV file, and ``multiplier_0`` and so on if those were kept.
+
+        Examples
+        --------
+        >>> from pyceul.stability import mathieu_chart
+        >>> list(mathieu_chart([1.0, 2.5], [0.1, 0.5]).columns())
+        ['a', 'q', 'verdict', 'kind', 'max_multiplier', 'growth_rate']
+        """
+        from pyceul.io._charts import chart_columns
+
+        return chart_columns(self)
+
+    def to_xarray(self) -> Any:
+        """Return a copy of the cells as an ``xarray.Dataset``, with the axes as coordinates.
+
+        Its attributes are `problem`, `analysis`, and `inputs` as JSON. It needs xarray.
+
+        Examples
+        --------
+        >>> from pyceul.stability import mathieu_chart
+        >>> cells = mathieu_chart([1.0, 2.5], [0.1, 0.5]).to_xarray()
+        >>> cells.verdict.sel(a=2.5, q=0.1).item()
+        'stable'
+        """
+        from pyceul.io._charts import chart_dataset
+
+        return chart_dataset(self)
 
     def plot(
         self,

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyceul._arguments import Floats
+from pyceul._columns import Columns, flat_columns, numbered_columns
 from pyceul.stability._kinds import EXPLANATIONS, LABELS, VERDICTS, Complexes, Spectra
 
 
@@ -76,6 +77,24 @@ class Stability:
         with np.errstate(divide="ignore"):
             return plain(np.log(self.max_multiplier) / self.period)
 
+    def columns(self) -> Columns:
+        """Return a table for ``pandas.DataFrame``, with a row for each motion in C order.
+
+        The multipliers are the complex columns ``multiplier_0``, ``multiplier_1`` and so on.
+
+        Examples
+        --------
+        >>> from pyceul.stability import mathieu
+        >>> mathieu([1.0, 2.5], 0.5).columns()["verdict"].tolist()
+        ['unstable', 'stable']
+        """
+        shared = [entry.name for entry in fields(Stability)]
+        further = [entry.name for entry in fields(self) if entry.name not in shared]
+        names = ["verdict", "kind", "max_multiplier", "growth_rate", "period", "error", *further]
+        multipliers = self.multipliers.reshape(np.size(self.verdict), self.multipliers.shape[-1])
+        numbers = flat_columns(**{name: getattr(self, name) for name in names})
+        return numbers | numbered_columns("multiplier", multipliers)
+
     def __getitem__(self, index: Any) -> Self:
         if isinstance(self.verdict, str):
             raise TypeError("this Stability is of one motion, and has no members")
@@ -127,6 +146,18 @@ def extended(result: Stability, subclass: type[Extended], **extras: ArrayLike) -
     shape = np.shape(result.verdict)
     own = {name: plain(np.reshape(values, shape)) for name, values in extras.items()}
     return subclass(**shared, **own)
+
+
+def verdict_columns(stability: Stability | None) -> Columns:
+    """Return what the table of some orbits shows of their stability, if they have any."""
+    if stability is None:
+        return {}
+    return flat_columns(
+        verdict=stability.verdict,
+        stability_kind=stability.kind,
+        max_multiplier=stability.max_multiplier,
+        growth_rate=stability.growth_rate,
+    )
 
 
 def count_verdicts(verdicts: ArrayLike) -> str:

@@ -4,15 +4,17 @@ import math
 import os
 import warnings
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pyceul._arguments import Floats
+from pyceul._columns import Columns, numbered_columns
 from pyceul._errors import IntegrationError, PyceulWarning
 from pyceul._parallel import Parallel
+from pyceul.taylor._inputs import accuracy_given, numbers_given, span_given, system_given
 from pyceul.taylor._members import Members, integrate_members, members_from
 from pyceul.taylor._numbers import low_part, parts_of
 from pyceul.taylor._options import failure_message, log_limit, sample_times, step_control
@@ -42,6 +44,8 @@ class Ensemble:
         For each event function, the time, state and member of each occurrence, by member.
     t_low, y_low, y_eval_low, t_events_low, y_events_low
         In double-double, what must be added to the attribute of the same name. Otherwise None.
+    inputs : dict
+        As for `Solution`, with `t_span` and `y0` for every member.
     """
 
     t: Floats
@@ -58,11 +62,35 @@ class Ensemble:
     y_eval_low: Floats | None = None
     t_events_low: list[Floats] | None = None
     y_events_low: list[Floats] | None = None
+    inputs: dict[str, Any] = field(default_factory=dict)
 
     @property
     def success(self) -> NDArray[np.bool_]:
         """Whether each member reached its end or a terminal event."""
         return self.status >= 0
+
+    def columns(self) -> Columns:
+        """Return a table for ``pandas.DataFrame``, with a row for the end of each member.
+
+        Examples
+        --------
+        >>> list(ensemble(lambda t, y: -y, (0, 1), [[1.0], [2.0]]).columns())
+        ['t', 'y_0', 'status', 'steps']
+        """
+        table: Columns = {}
+        for name in ("t", "y", "status", "steps", "t_low", "y_low"):
+            table |= numbered_columns(name, getattr(self, name))
+        return table
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the ensemble to a file, whole or not at all.
+
+        The ending ``.csv`` gives its `columns`. Any other, usually ``.npz``, gives the format that
+        `pyceul.load` reads.
+        """
+        from pyceul.io._saving import save
+
+        save(self, path)
 
     def __repr__(self) -> str:
         ended, stopped, failed = (np.count_nonzero(self.status == code) for code in (0, 1, -1))
@@ -141,6 +169,12 @@ def ensemble(
     run.state[run.failed] = np.nan
     samples, count = run.samples[:, order], None if events is None else len(system.events)
     owners = [run.events[run.events[:, 1] == k, 0].astype(np.int64) for k in range(count or 0)]
+    span, wanted = span_given(members.start, members.end), None if t_eval is None else times[order]
+    inputs = (
+        system_given(fun, args, events, max_step)
+        | numbers_given(parts, t_span=span, y0=members.state, t_eval=wanted)
+        | accuracy_given(tol, precision, max_steps)
+    )
     return Ensemble(
         t=run.time[:, 0],
         y=run.state[..., 0],
@@ -153,6 +187,7 @@ def ensemble(
         y_low=low_part(run.state),
         y_eval_low=None if t_eval is None else low_part(samples),
         **event_lists(run.events, count, system.size, parts),
+        inputs=inputs,
     )
 
 

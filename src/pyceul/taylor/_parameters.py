@@ -47,16 +47,16 @@ def own_parameters(args: Any, parts: int, *, all_numbers: bool = False) -> Param
     Python would round whatever it computes from plain numbers, so in double-double they are inputs.
     Integers stay as they are unless `all_numbers` is set, since they may be sizes or flags.
     """
-    wanted = _is_numeric if all_numbers else _has_digits if parts == DOUBLE_DOUBLE else _is_wide
+    wanted = is_numeric if all_numbers else _has_digits if parts == DOUBLE_DOUBLE else _is_wide
     inputs = {k: array[None] for k, array in _numbers_among(args, wanted, parts).items()}
-    return Parameters(_as_tuple(args), inputs, 1, parts)
+    return Parameters(as_tuple(args), inputs, 1, parts)
 
 
 def member_parameters(args: Any, parts: int, members: int | None) -> Parameters:
     """Return the parameters of an ensemble, in which an array has one row for each member."""
     shared = _has_digits if parts == DOUBLE_DOUBLE else _is_wide
     found = _numbers_among(
-        args, lambda arg: shared(arg) or (_is_numeric(arg) and np.ndim(arg) > 0), parts
+        args, lambda arg: shared(arg) or (is_numeric(arg) and np.ndim(arg) > 0), parts
     )
     inputs = {k: array[None] if array.ndim == 1 else array for k, array in found.items()}
     members = members or max((len(array) for array in inputs.values()), default=1) or 1
@@ -66,17 +66,17 @@ def member_parameters(args: Any, parts: int, members: int | None) -> Parameters:
                 f"args[{position}] must have one row for each of the {members} members, got shape "
                 f"{array.shape[:-1]}; to share an array among them, put it in a list of one"
             )
-    return Parameters(_as_tuple(args), inputs, members, parts)
+    return Parameters(as_tuple(args), inputs, members, parts)
 
 
-def _as_tuple(args: Any) -> tuple[Any, ...]:
+def as_tuple(args: Any) -> tuple[Any, ...]:
     if args is not None and not isinstance(args, tuple | list):
         raise TypeError(f"args must be a tuple, such as args=(mu,), got {args!r:.80}")
     return tuple(args or ())
 
 
 def _numbers_among(args: Any, wanted: Callable[[Any], bool], parts: int) -> dict[int, Floats]:
-    chosen = ((k, arg) for k, arg in enumerate(_as_tuple(args)) if wanted(arg))
+    chosen = ((k, arg) for k, arg in enumerate(as_tuple(args)) if wanted(arg))
     return {k: number_array(f"args[{k}]", arg, parts) for k, arg in chosen}
 
 
@@ -85,14 +85,14 @@ def _is_wide(value: Any) -> bool:
     return _has_digits(value) and np.asarray(value).dtype.kind in "OU"
 
 
-def _is_numeric(value: Any) -> bool:
+def is_numeric(value: Any) -> bool:
     """Return whether a value is a number, a string that spells one, or an array of those."""
     if isinstance(value, np.ndarray) and value.dtype.kind not in "OU":
         return value.dtype.kind in "iuf"
     if isinstance(value, list | tuple | np.ndarray):
-        return len(value) > 0 and all(map(_is_numeric, value))
+        return len(value) > 0 and all(map(is_numeric, value))
     if hasattr(value, "__array__") and not isinstance(value, np.generic):
-        return _is_numeric(np.asarray(value))
+        return is_numeric(np.asarray(value))
     try:
         split_number(value)
     except (TypeError, ValueError, OverflowError):
@@ -101,7 +101,7 @@ def _is_numeric(value: Any) -> bool:
 
 
 def _has_digits(value: Any) -> bool:
-    if isinstance(value, numbers.Integral) or not _is_numeric(value):
+    if isinstance(value, numbers.Integral) or not is_numeric(value):
         return False
     try:
         return np.asarray(value).dtype.kind not in "iu"

@@ -1,14 +1,17 @@
 """One trajectory of a user's system."""
 
 import math
-from dataclasses import dataclass, replace
+import os
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from pyceul._arguments import Floats, require, require_memory
+from pyceul._columns import Columns, numbered_columns
 from pyceul._errors import IntegrationError
 from pyceul.taylor._dense import DenseOutput
+from pyceul.taylor._inputs import accuracy_given, numbers_given, span_given, system_given
 from pyceul.taylor._numbers import later_by, low_part, number_array, parts_of
 from pyceul.taylor._options import failure_message, log_limit, sample_times, step_control, time_span
 from pyceul.taylor._parameters import own_parameters
@@ -40,6 +43,9 @@ class Solution:
         an `IntegrationError` carries.
     message : str
     steps : int
+    inputs : dict
+        The arguments of `solve` that decide the numbers. A function is kept by name, and one of
+        `args` that is not made of numbers by its type.
     """
 
     t: Floats
@@ -58,11 +64,40 @@ class Solution:
     y_events_low: list[Floats] | None = None
     stm_low: Floats | None = None
     sensitivities_low: Floats | None = None
+    inputs: dict[str, Any] = field(default_factory=dict)
 
     @property
     def success(self) -> bool:
         """Whether the end or a terminal event was reached."""
         return self.status >= 0
+
+    def columns(self) -> Columns:
+        """Return a table for ``pandas.DataFrame``, with a row for each time.
+
+        The columns are ``t``, ``y_0``, ``y_1`` and so on, and likewise ``stm_0_0``,
+        ``sensitivities_0_0`` and the low parts, where there are any.
+
+        Examples
+        --------
+        >>> list(solve(lambda t, y: [y[1], -y[0]], (0, 1), [1, 0]).columns())
+        ['t', 'y_0', 'y_1']
+        """
+        table: Columns = {}
+        for ending in ("", "_low"):
+            for name in ("t", "y", "stm", "sensitivities"):
+                if (values := getattr(self, name + ending)) is not None:
+                    table |= numbered_columns(name + ending, np.moveaxis(values, -1, 0))
+        return table
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the solution to a file, whole or not at all.
+
+        The ending ``.csv`` gives its `columns`. Any other, usually ``.npz``, gives the format that
+        `pyceul.load` reads.
+        """
+        from pyceul.io._saving import save
+
+        save(self, path)
 
     def __repr__(self) -> str:
         components, times = self.y.shape
@@ -166,6 +201,12 @@ def solve(
         events=bool(system.events),
         log_limit=log_limit(),
     )
+    wanted = None if t_eval is None else times[order]
+    inputs = (
+        system_given(fun, args, events, max_step)
+        | numbers_given(parts, t_span=span_given(start, end), y0=state, t_eval=wanted)
+        | accuracy_given(tol, precision, max_steps)
+    )
     state = np.concatenate([state, in_parts(seeds, parts)])
     run = integrate(
         tape, state, parameters.values, end, start=start, control=control, records=records
@@ -193,6 +234,7 @@ def solve(
         status=-1 if run.failed[0] else int(run.outcome[0]),
         message=outcome_message(run),
         steps=int(run.steps[0]),
+        inputs=inputs,
     )
     if not solution.success:
         raise IntegrationError(

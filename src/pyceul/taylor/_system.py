@@ -53,7 +53,7 @@ class System:
         self._called: list[Floats] = []
 
         self.rates = self._trace("fun", fun, size)
-        listed = _listed(events)
+        listed = listed_events(events)
         self.events = [self._trace("an event function", event, 1)[0] for event in listed]
         self.event_rules = [_rule(event) for event in listed]
 
@@ -120,7 +120,7 @@ def _entries(value: Any) -> Iterator[Any]:
         yield value
 
 
-def _listed(events: Events) -> Sequence[Function]:
+def listed_events(events: Events) -> Sequence[Function]:
     if events is None:
         return ()
     if callable(events):

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import operator
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, SupportsIndex, cast
 
 import numpy as np
 
 from pyceul._arguments import Floats, whole_number
+from pyceul._columns import Columns, flat_columns, state_columns
 from pyceul._errors import ConvergenceError
 from pyceul._parallel import progress_bar
 from pyceul._shooting import Mesh
-from pyceul.stability._result import Stability, count_verdicts
+from pyceul.stability._result import Stability, count_verdicts, verdict_columns
 from pyceul.threebody._families import _equations, _search
 from pyceul.threebody._families._bifurcations import Bifurcation, bifurcations_in
 from pyceul.threebody._families._following import Following
@@ -47,6 +48,8 @@ class OrbitFamily:
         Those of `PeriodicOrbit`, with a first axis over the members.
     message : str
         Why the family ends where it does.
+    inputs : dict
+        The arguments of `CR3BP.family` that gave it.
 
     Examples
     --------
@@ -68,8 +71,15 @@ class OrbitFamily:
     stability: Stability
     monodromy: Floats
     message: str
-    _stretches: list[Stretch]
+    inputs: dict[str, Any]
+    _follow: Callable[[], list[Stretch]]
+    """Gives the stretches. A file does not hold them, so a loaded family is followed again."""
     _meshes: list[Mesh]
+    _lead: float
+
+    @cached_property
+    def _stretches(self) -> list[Stretch]:
+        return self._follow()
 
     @property
     def stability_indices(self) -> Floats:
@@ -95,6 +105,35 @@ class OrbitFamily:
             for stretch in self._stretches
             for arc in _search.crossings(stretch, target, *_search.profile(stretch, target.name))
         ]
+
+    def columns(self) -> Columns:
+        """Return a table for ``pandas.DataFrame``, with a row for each member.
+
+        Examples
+        --------
+        >>> from pyceul.threebody import CR3BP
+        >>> family = CR3BP.named("earth-moon").family("lyapunov", point=1, jacobi=3.18, members=3)
+        >>> family.columns()["verdict"].tolist()
+        ['unstable', 'unstable', 'unstable']
+        """
+        numbers = flat_columns(
+            jacobi=self.jacobi,
+            period=self.periods,
+            amplitude=self.amplitudes,
+            closure=self.closures,
+            stability_index=self.stability_indices,
+        )
+        return state_columns(self.states) | numbers | verdict_columns(self.stability)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the family to a file, whole or not at all.
+
+        The ending ``.csv`` gives the table of `to_csv`, and ``.png``, ``.svg`` or ``.pdf`` the
+        picture. Any other, usually ``.npz``, gives the format that `pyceul.load` reads.
+        """
+        from pyceul.io._saving import save
+
+        save(self, path, table=self.to_csv)
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write the members in the layout of JPL's catalogue, which `io.read_catalogue` reads."""
@@ -140,7 +179,7 @@ class OrbitFamily:
             family=self.name,
             amplitude=float(self.amplitudes[i]),
             _mesh=self._meshes[i],
-            _lead=self._stretches[0].kind.lead,
+            _lead=self._lead,
         )
 
     def __repr__(self) -> str:
@@ -178,8 +217,20 @@ def family_of(
     if lost := count - len(columns["periods"]):
         message += f"; {lost} members at resonances could not be corrected, and are left out"
     return OrbitFamily(
-        system=system, name=str(kind), message=message, _stretches=stretches, **columns
+        system=system,
+        name=str(kind),
+        message=message,
+        inputs=kind.inputs(count, target),
+        _follow=partial(list, stretches),
+        _lead=kind.lead,
+        **columns,
     )
+
+
+def followed_again(kind: Kind, target: Target | None) -> list[Stretch]:
+    """Return the stretches of a family that was loaded."""
+    with progress_bar(None, "stride", None) as advance:
+        return _followed(Following(kind, advance), target)[0]
 
 
 def _followed(following: Following, target: Target | None) -> tuple[list[Stretch], str]:

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -67,6 +67,12 @@ class Kind:
         if family == "halo" and (branch := branch or "north") not in ("north", "south"):
             raise ValueError(f"branch must be 'north' or 'south', got {branch!r:.80}")
         return cls(mu, family, point, branch)
+
+    def inputs(self, members: int, target: tuple[str, float] | None) -> dict[str, Any]:
+        """Return the arguments of `CR3BP.family` that ask for it."""
+        names = {"family": self.family, "point": self.point, "branch": self.branch}
+        ends = dict.fromkeys(("jacobi", "period", "amplitude")) | dict([target] if target else [])
+        return names | {"members": members} | ends
 
     def __str__(self) -> str:
         words = (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -9,11 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyceul._arguments import Floats, real_array, require_memory
+from pyceul._columns import Columns, flat_columns, state_columns
 from pyceul._continuation import distance_to_solution
 from pyceul._double_double import Pair
 from pyceul._errors import ConvergenceError
 from pyceul._shooting import Mesh, Shooting, Shots
-from pyceul.stability._result import Stability
+from pyceul.stability._result import Stability, verdict_columns
 from pyceul.taylor._flow import Flow
 from pyceul.taylor._stepping import DOUBLE, DOUBLE_DOUBLE
 from pyceul.threebody._families import _equations, _frame
@@ -122,6 +124,34 @@ class PeriodicOrbit:
         (20, 400, 6)
         """
         return manifold_of(self, kind, side, duration, count, offset, samples)
+
+    def columns(self) -> Columns:
+        """Return a table of one row, with the columns of `OrbitFamily.columns`."""
+        numbers = flat_columns(
+            jacobi=self.jacobi,
+            period=self.period,
+            amplitude=np.nan if self.amplitude is None else self.amplitude,
+            closure=self.closure,
+            stability_index=np.nan if self.stability is None else self.stability_index,
+        )
+        return state_columns(self.state) | numbers | verdict_columns(self.stability)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the orbit to a file, whole or not at all.
+
+        The ending ``.csv`` gives one row in the layout of JPL's catalogue, and ``.png``, ``.svg``
+        or ``.pdf`` the picture. Any other, usually ``.npz``, gives the format that `pyceul.load`
+        reads.
+        """
+        from pyceul.io._saving import save
+
+        save(self, path, table=self._to_csv)
+
+    def _to_csv(self, path: str | os.PathLike[str]) -> None:
+        from pyceul.io._catalogue_writing import write_catalogue
+
+        index = self.columns()["stability_index"]
+        write_catalogue(path, self.mu, self.state, [self.period], [self.jacobi], index, None)
 
     def plot(self, ax: Axes | None = None, *, plane: str | None = None) -> Axes:
         """Draw the orbit in the plane ``"xy"``, ``"xz"`` or ``"yz"``; by default, its best."""

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyceul._arguments import Floats, real_array, require, require_memory
+from pyceul._columns import Columns, flat_columns, state_columns
 from pyceul._continuation import Corrector
 from pyceul._double_double import Pair
 from pyceul._errors import ConvergenceError, IntegrationError, PyceulWarning
@@ -89,6 +90,27 @@ class ThreeBodyOrbit:
         vectors = _correction.states_at(self._flow, self._mesh, times.ravel() / self.period)
         states: Floats = self._bodies.barycentric(Pair(vectors)).high
         return states.reshape(*times.shape, 3, 6)
+
+    def columns(self) -> Columns:
+        """Return a table for ``pandas.DataFrame``, with a row for each body at t = 0."""
+        bodies = flat_columns(body=np.arange(3), mass=self.masses) | state_columns(self.states)
+        spans = {"period": self.period, "rotation": self.rotation}
+        lows = {"period_low": self.period_low, "rotation_low": self.rotation_low}
+        table = bodies | {name: np.full(3, value) for name, value in spans.items()}
+        if self.states_low is not None:
+            table |= state_columns(self.states_low, "_low")
+            table |= {name: np.full(3, value) for name, value in lows.items()}
+        return table
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the orbit to a file, whole or not at all.
+
+        The ending ``.csv`` gives its `columns`, and ``.png``, ``.svg`` or ``.pdf`` the picture. Any
+        other, usually ``.npz``, gives the format that `pyceul.load` reads.
+        """
+        from pyceul.io._saving import save
+
+        save(self, path)
 
     def plot(self, ax: Axes | None = None, *, plane: str = "xy") -> Axes:
         """Draw the three paths over one period, in the frame in which they close.

@@ -19,6 +19,7 @@ from pyceul._arguments import (
     require_memory,
     whole_number,
 )
+from pyceul._columns import Columns, flat_columns, state_columns
 from pyceul.taylor import ensemble
 from pyceul.threebody._restricted._states import (
     COMPONENTS,
@@ -72,6 +73,10 @@ class PoincareSection:
     failures: dict[int, Exception]
     mu: float
     surface: str
+
+    def columns(self) -> Columns:
+        """Return a table for ``pandas.DataFrame``, with a row for each crossing."""
+        return flat_columns(member=self.members, t=self.times) | state_columns(self.states)
 
     def plot(self, ax: Axes | None = None, *, across: str = "x", up: str = "vx") -> Axes:
         """Draw two components of the crossings, in a colour for each orbit.

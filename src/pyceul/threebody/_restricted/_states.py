@@ -4,9 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyceul._arguments import Floats, real_array, real_number, require, ufunc_operands
+from pyceul._columns import COMPONENTS as COMPONENTS
 from pyceul.taylor._numbers import number_array
-
-COMPONENTS = ("x", "y", "z", "vx", "vy", "vz")
 
 
 def mass_share(value: ArrayLike) -> float:
