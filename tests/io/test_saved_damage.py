@@ -175,6 +175,15 @@ def test_an_optional_entry_cannot_go_missing_unseen():
         pyceul.load(rewritten(header, arrays))
 
 
+def test_a_damaged_directory_hides_no_entry_of_a_file_that_lists_none():
+    data = bytearray(sample("chart").read_bytes())
+    before_the_last = data.rindex(b"PK\1\2", 0, data.rindex(b"PK\1\2"))
+    data[before_the_last + 32] = 200  # The length of its comment.
+    Path("changed.npz").write_bytes(data)
+    with pytest.raises(pyceul.FileFormatError, match="damaged"):
+        pyceul.load("changed.npz")
+
+
 def test_a_shorter_shape_does_not_escape_the_checksum():
     header, arrays = contents(sample("axisymmetric_family"))
     data = Path(rewritten(header, arrays | {"folds": np.ones(9000)})).read_bytes()

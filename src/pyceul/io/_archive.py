@@ -67,6 +67,8 @@ def _read_array(file: IO[bytes], archive: zipfile.ZipFile, name: str) -> Any:
     listed = archive.getinfo(name)
     if listed.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise ValueError(f"{name} is compressed by another method than deflate")
+    if listed.comment.startswith(b"PK"):
+        raise ValueError(f"the directory's record of {name} runs over the next")
     with archive.open(listed) as entry:
         is_small = listed.file_size <= _disk_array.LARGEST_LOADED
         if is_small or listed.compress_type or name == _HEADER:
@@ -100,7 +102,7 @@ def read_archive(path: str | os.PathLike[str]) -> tuple[dict[str, Any], dict[str
                 is_known = version <= FORMAT_VERSION
                 names = archive.namelist() if is_known else []
                 arrays = {n.removesuffix(".npy"): _read_array(file, archive, n) for n in names}
-                # A damaged directory can hide entries, and some of them are optional.
+                # Some entries are optional, so their loss would not be noticed later.
                 if is_known and (lost := set(header.get("entries", ())) - set(arrays)):
                     raise ValueError(f"it has lost the entry {min(lost)}")
         except _DAMAGE as error:

@@ -1,6 +1,5 @@
 """Periodic orbits of the restricted problem, and their families."""
 
-import re
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -42,8 +41,8 @@ def orbit_entries(orbit: PeriodicOrbit) -> Entries:
 
 def read_orbit(entries: Entries) -> PeriodicOrbit:
     family, phases = entries.value("family", str, None), entries.finite("node_phases", ANY)
-    # It goes into the title of a picture, where other signs could be taken for markup.
-    if family is not None and not re.fullmatch(r"[\w :-]+", family):
+    # It goes into the title of a picture, where a dollar would start a formula.
+    if family is not None and "$" in family:
         raise ValueError(f"{family!r:.60} is not the name of a family")
     nodes, spans = entries.pairs("nodes", len(phases), 6), entries.pairs("node_period").reshape(1)
     return PeriodicOrbit(
