@@ -1,0 +1,1 @@
+"""The secular theory of Laplace and Lagrange."""
