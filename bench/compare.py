@@ -18,6 +18,7 @@ PARTS = {
     "axisymmetric": "axisymmetric_tables",
     "three-body": "three_body_tables",
     "families": "family_tables",
+    "secular": "secular_tables",
     "kernels": "kernel_tables",
     "taylor": "taylor_tables",
 }

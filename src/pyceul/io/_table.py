@@ -16,6 +16,7 @@ _LINES_BEFORE_HEADER = 2000
 _UNIT = re.compile(r"[(\[\uff08](.*?)[)\]\uff09]$")
 _UNIT_CELL = re.compile(
     r"[(\[].*[)\]]|units?|k?g|au|km|m_?(sun|sol|jup|j|earth|e)|(solar|jupiter|earth) ?mass(es)?"
+    r"|deg(rees?)?|\u00b0|rad(ians?)?|days?|yr|years?"
 )
 
 
@@ -60,6 +61,7 @@ def read_table(
     """Read the columns named in `aliases`, below the first line that `is_header` accepts.
 
     `aliases` maps each accepted heading, in lower-case letters and digits, to its column's name.
+    A heading whose case matters, such as Omega beside omega, is listed just as it is written.
     `expected` describes the header for the error message.
     """
     return parse_table(path, read_text(path, encoding), aliases, is_header, expected)
@@ -122,7 +124,7 @@ def _column(heading: str, aliases: dict[str, str]) -> tuple[str, str]:
     unit = _UNIT.search(heading[-80:])
     name = heading.removesuffix(unit[0]) if unit else heading
     with_unit, bare = (re.sub(r"[\W_]", "", text.casefold()) for text in (heading, name))
-    column = aliases.get(bare, "")
+    column = aliases.get(name.strip()) or aliases.get(bare, "")
     # Headings that differ only in their units are told apart by aliases that include them.
     return column and aliases.get(with_unit, column), unit[1].strip().casefold() if unit else ""
 

@@ -4,20 +4,12 @@ import os
 from collections.abc import Collection
 
 from pyceul._errors import FileFormatError
-from pyceul.io._numbers import is_missing, parse_number
-from pyceul.io._table import Row, read_table
+from pyceul.io._exoplanets import PLANET_MASSES, planet_mass
+from pyceul.io._table import read_table
+from pyceul.io._values import Values
 from pyceul.threebody import TriangleSystem
 
-# Ratios of the IAU's nominal GM values of 2015.
-_EARTH_IN_SUNS = 3.986004e14 / 1.3271244e20
-_JUPITER_IN_SUNS = 1.2668653e17 / 1.3271244e20
-# The archive's columns, best first. A row uses the first that it has a value in.
-_PLANET_MASSES = {
-    f"pl_{quantity}{planet}": unit
-    for quantity in ("bmass", "mass", "msini")
-    for planet, unit in (("e", _EARTH_IN_SUNS), ("j", _JUPITER_IN_SUNS))
-}
-_ARCHIVE_NUMBERS = ("st_mass", "pl_orbeccen", *_PLANET_MASSES)
+_ARCHIVE_NUMBERS = ("st_mass", "pl_orbeccen", *PLANET_MASSES)
 _ARCHIVE_COLUMNS = (
     "pl_name",
     "pl_bmassprov",
@@ -37,7 +29,6 @@ _EXPECTED = (
     "the columns m1, m2 and e (m3 and name are optional), or mu and e, or the Exoplanet "
     "Archive's st_mass, pl_bmasse (or pl_bmassj) and pl_orbeccen"
 )
-_LIMITS = {1.0: "upper", -1.0: "lower"}
 
 
 def read_triangle_systems(
@@ -82,11 +73,11 @@ def read_triangle_systems(
         raise FileFormatError(f"{path} gives masses in different units, {units}; use one for all")
     mark = table.decimal_mark(numerical)
     convert = _archive_system if is_archive else _plain_system
-    return [convert(_Values(row, mark)) for row in table.rows]
+    return [convert(Values(row, mark, _NAMES)) for row in table.rows]
 
 
 def _is_archive(names: Collection[str]) -> bool:
-    return "st_mass" in names and "pl_orbeccen" in names and any(m in names for m in _PLANET_MASSES)
+    return "st_mass" in names and "pl_orbeccen" in names and any(m in names for m in PLANET_MASSES)
 
 
 def _is_header(names: Collection[str]) -> bool:
@@ -94,40 +85,7 @@ def _is_header(names: Collection[str]) -> bool:
     return _is_archive(names) or (has_masses and "e" in names)
 
 
-class _Values:
-    """The numbers of one row, and a record of what is wrong with those that were asked for."""
-
-    def __init__(self, row: Row, decimal_mark: str) -> None:
-        self.row = row
-        self.decimal_mark = decimal_mark
-        self.faults = [row.fault] if row.fault else []
-        self.name = next(filter(None, map(row.cells.get, _NAMES)), f"line {row.line}")
-
-    @property
-    def reason(self) -> str | None:
-        return f"line {self.row.line}: {'; '.join(self.faults)}" if self.faults else None
-
-    def has(self, column: str) -> bool:
-        return not is_missing(self.row.cells.get(column, ""))
-
-    def number(self, column: str, meaning: str = "") -> float | None:
-        if self.row.fault:
-            return None
-        label = f"{meaning} ({column})" if meaning else column
-        if not self.has(column):
-            self.faults.append(f"no value for {label}")
-            return None
-        value = parse_number(self.row.cells[column], self.decimal_mark)
-        if value is None:
-            self.faults.append(f"{label} is {self.row.cells[column]!r:.40}, not a number")
-        return value
-
-    def limit(self, column: str) -> str | None:
-        flag = self.row.cells.get(f"{column}lim", "").replace(",", ".")
-        return _LIMITS.get(parse_number(flag, ".") or 0.0)
-
-
-def _plain_system(values: _Values) -> TriangleSystem:
+def _plain_system(values: Values) -> TriangleSystem:
     if "m1" in values.row.cells and "m2" in values.row.cells:
         m1, m2, m3 = (values.number(m) if m in values.row.cells else 0.0 for m in _PLAIN_MASSES)
     else:
@@ -138,23 +96,19 @@ def _plain_system(values: _Values) -> TriangleSystem:
     return TriangleSystem(values.name, masses, e, values.reason)
 
 
-def _archive_system(values: _Values) -> TriangleSystem:
-    present = [name for name in _PLANET_MASSES if name in values.row.cells]
-    column = next(filter(values.has, present), present[0])
+def _archive_system(values: Values) -> TriangleSystem:
     star = values.number("st_mass", "the star's mass")
-    planet = values.number(column, "the planet's mass")
+    planet = planet_mass(values)
     e = values.number("pl_orbeccen", "the eccentricity")
-    if star == 0 or planet == 0 or (star is not None and values.limit("st_mass")):
+    if star == 0 or planet.value == 0 or (star is not None and values.limit("st_mass")):
         values.faults.append("a mass is zero, or the star's is only a limit")
         star = None
-    provenance = values.row.cells.get("pl_bmassprov", "").casefold() if "bmass" in column else ""
-    is_minimum = provenance == "msini" or "msini" in column
     return TriangleSystem(
         values.name,
-        None if star is None or planet is None else (star, planet * _PLANET_MASSES[column], 0.0),
+        None if star is None or planet.value is None else (star, planet.value, 0.0),
         e,
         values.reason,
-        mass_limit=values.limit(column) or ("lower" if is_minimum else None),
+        mass_limit=planet.limit or ("lower" if planet.is_minimum else None),
         e_limit=values.limit("pl_orbeccen"),
-        note="the mass is estimated from the radius" if provenance.startswith("m-r") else None,
+        note="the mass is estimated from the radius" if planet.is_from_radius else None,
     )

@@ -15,7 +15,8 @@ def ring_coupling(harmonic: int, a: Floats, other: Floats) -> Floats:
     """
     outer = np.maximum(a, other)
     alpha = np.minimum(a, other) / outer
-    return laplace_b(1.5, harmonic, alpha) * alpha / (4 * outer)
+    coupling: Floats = laplace_b(1.5, harmonic, alpha) * alpha / (4 * outer)
+    return coupling
 
 
 def pair_couplings(harmonic: int, a: Floats) -> Floats:

@@ -100,7 +100,8 @@ class NodalResonance:
             far = np.where((push == 0) & ~has_three, 0.0, far)
             saddle = np.where(has_three, 2 * np.sqrt(third) * np.cos(np.pi / 3 - angle), np.nan)
             roots: Floats = np.stack([-push / (far * saddle), saddle, far], axis=-1)
-        return roots * scale[..., None]
+        roots *= scale[..., None]
+        return roots
 
     @property
     def stable(self) -> Any:

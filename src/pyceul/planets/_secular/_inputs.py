@@ -29,7 +29,8 @@ class Orbits(NamedTuple):
     node: Floats
 
     def eccentricity_vectors(self) -> Complexes:
-        return self.e * np.exp(1j * self.varpi)
+        vectors: Complexes = self.e * np.exp(1j * self.varpi)
+        return vectors
 
     def inclination_vectors(self) -> Complexes:
         vectors: Complexes = np.sin(self.inc) * np.exp(1j * self.node)
@@ -45,14 +46,15 @@ class Star:
     relativity: bool
 
     def mean_motion(self, a: Floats, masses: Any = 0.0) -> Floats:
-        return np.sqrt(G * (self.mass + masses) / a) / a
+        rate: Floats = np.sqrt(G * (self.mass + masses) / a) / a
+        return rate
 
     def oblate_rate(self, a: Floats, masses: Any = 0.0) -> Floats:
         """Return the rate at which the bulge advances an apse, and turns back a node."""
         return 1.5 * self.mean_motion(a, masses) * self.quadrupole / a**2
 
     def relativistic_rate(self, a: Floats, masses: Any = 0.0) -> Floats:
-        strength = 3 * self.relativity * G * (self.mass + masses) / SPEED_OF_LIGHT**2
+        strength: Floats = 3 * self.relativity * G * (self.mass + masses) / SPEED_OF_LIGHT**2
         return strength * self.mean_motion(a, masses) / a
 
 
@@ -141,11 +143,9 @@ def checked_orbits(a: Floats, orbits: Orbits) -> Orbits:
 def planet_index(names: Sequence[str], planet: int | str) -> int:
     """Return the place of a planet that is given by its place, or by its name in any case."""
     if isinstance(planet, str):
-        for known in (list(names), [name.casefold() for name in names]):
-            if planet in known:
-                return known.index(planet)
-        if planet != planet.casefold() and planet.casefold() in known:
-            return known.index(planet.casefold())
+        for spelling in (str, str.casefold):
+            if spelling(planet) in (known := list(map(spelling, names))):
+                return known.index(spelling(planet))
     elif not hasattr(planet, "__index__"):
         raise TypeError(f"a planet is given by its name or its index, got {planet!r:.80}")
     elif -len(names) <= operator.index(planet) < len(names):
@@ -229,5 +229,6 @@ def _specific_momenta(
         rising = np.take_along_axis(masses, order, axis=-1)
         sums = np.cumsum(np.concatenate([star_mass, rising[..., :-1]], axis=-1), axis=-1)
         within = np.take_along_axis(sums, np.argsort(order, axis=-1), axis=-1)
-        return np.sqrt(G * star_mass * a * within / (within + masses))
+        momenta: Floats = np.sqrt(G * star_mass * a * within / (within + masses))
+        return momenta
     return G * star_mass / (mean_motions * a)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pyceul._arguments import Floats, real_array, require_memory, whole_number
+from pyceul._arguments import Floats, real_array, whole_number
 from pyceul._errors import ConvergenceError
 from pyceul.planets._secular._arrays import locked
 
@@ -94,10 +94,10 @@ def jacobi_rotations(matrix: ArrayLike, *, steps: int | None = None) -> JacobiRo
     if np.abs(given - given.T).max() > 1e-12 * largest:
         raise ValueError("matrix must be symmetric")
     most = 20 * size**2 if steps is None else whole_number("steps", steps, 0, 10**9)
-    require_memory("the steps", 16 * min(most, 4 * size**2) * size**2)
 
     work, vectors = (given + given.T)[..., None] / 2, np.eye(size)[..., None]
-    pairs, angles, matrices = [], [], [work[..., 0].copy()]
+    angles: list[float] = []
+    pairs, matrices = [], [work[..., 0].copy()]
     while len(angles) < most:
         sizes = np.abs(np.triu(work[..., 0], 1))
         row, column = divmod(int(sizes.argmax()), size)
@@ -122,10 +122,12 @@ def diagonalised(matrices: Floats, grading: Floats) -> tuple[Floats, Floats]:
     of an eigenvector that are as small as `grading`, which are those of light planets.
     """
     work = np.moveaxis(matrices, 0, -1).copy()
-    size = len(work)
+    size, negligible = len(work), _EPSILON * grading
     vectors = np.repeat(np.eye(size)[..., None], work.shape[-1], axis=-1)
     for _ in range(_MOST_SWEEPS):
-        turned = [_rotate(work, vectors, *planes, _EPSILON * grading) for planes in _rounds(size)]
+        turned = [
+            _rotate(work, vectors, rows, columns, negligible) for rows, columns in _rounds(size)
+        ]
         if not any(tangents.any() for tangents in turned):
             return np.diagonal(work), np.moveaxis(vectors, -1, 0)
     raise ConvergenceError(f"Jacobi's rotations did not settle in {_MOST_SWEEPS} sweeps")
@@ -143,7 +145,7 @@ def _rotate(work: Floats, vectors: Floats, rows: Any, columns: Any, negligible: 
     """Remove these elements of matrices with shape (n, n, stack), and return the tangents."""
     first, second, across = work[rows, rows], work[columns, columns], work[rows, columns]
     matters = np.abs(across) > negligible * np.sqrt(np.abs(first)) * np.sqrt(np.abs(second))
-    tangent = np.zeros_like(across)
+    tangent: Floats = np.zeros_like(across)
     if not matters.any():
         return tangent
     gap = (first - second) / 2

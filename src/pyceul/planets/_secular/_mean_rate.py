@@ -19,7 +19,7 @@ _CHUNK_ELEMENTS = 500_000
 def shares_of_rotation(sizes: Floats) -> Floats:
     """Return shares that add up to 1, for lengths of shape (sums, terms)."""
     lengths = sizes / sizes.sum(axis=-1, keepdims=True)
-    shares, pending = np.zeros_like(lengths), np.arange(len(lengths))
+    shares, pending = np.zeros(lengths.shape), np.arange(len(lengths))
     for count in _TERM_COUNTS:
         before, step = shares[pending], max(_CHUNK_ELEMENTS // (count * sizes.shape[-1]), 1)
         for start in range(0, len(pending), step):

@@ -14,6 +14,8 @@ from pyceul._arguments import Floats, real_array, require, require_memory
 from pyceul.planets._secular._arrays import Complexes, Flags, inclination, locked, longitude
 from pyceul.planets._secular._mean_rate import shares_of_rotation
 
+_EDGE = 1 - 1e-13
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SecularElements:
@@ -143,7 +145,13 @@ class SecularModes:
         mode = np.asarray(sizes.argmax(axis=-1))
         leading = sizes.max(axis=-1)
         np.put_along_axis(sizes, mode[..., None], 0, axis=-1)
-        return mode, leading, sizes.sum(axis=-1)
+        rest = sizes.sum(axis=-1)
+        # An orbit that starts circular often lies just on the edge, which rounding must not tip.
+        return (
+            mode,
+            leading,
+            np.where((rest < leading) & (rest > _EDGE * leading), leading, rest)[()],
+        )
 
     def _taken(self, index: Any) -> SecularModes:
         return SecularModes(

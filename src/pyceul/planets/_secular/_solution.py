@@ -1,5 +1,7 @@
 """The frequencies and amplitudes of the linear secular equations."""
 
+from typing import Any
+
 import numpy as np
 
 from pyceul._arguments import Floats
@@ -22,7 +24,7 @@ def solve(planets: Planets, tolerance: float, parallel: Parallel) -> list[Secula
     shape, count = planets.a.shape, planets.a.shape[-1]
     # Working from the inside out makes every bit independent of the order that was given.
     order = np.argsort(planets.a.reshape(-1, count), axis=-1)
-    columns = [
+    columns: list[Any] = [
         np.take_along_axis(array.reshape(-1, count), order, axis=-1)
         for array in (
             planets.masses,
@@ -43,12 +45,12 @@ def solve(planets: Planets, tolerance: float, parallel: Parallel) -> list[Secula
     def store(chunk: slice, found: tuple[Floats, Complexes]) -> int:
         frequencies[:, chunk] = found[0]
         amplitudes[:, np.arange(chunk.start, chunk.stop)[:, None], order[chunk]] = found[1]
-        return chunk.stop - chunk.start
+        return len(order[chunk])
 
     chunks = parallel.split(len(order), max(_CHUNK_ELEMENTS // count**2, 1))
     parallel.run(task, chunks, store, len(order), "system")
     rates = locked(frequencies.reshape(2, *shape[:-1], 1, count))
-    is_plane = (rates[1] == 0) & ~planets.nodal_rates.any(axis=-1)[..., None, None]
+    is_plane = (rates[1] == 0) & ~planets.nodal_rates[..., None, :].any(axis=-1, keepdims=True)
     apsidal, nodal = locked(amplitudes.reshape(2, *shape, count))
     return [
         SecularModes(apsidal, rates[0], np.zeros_like(is_plane)),
@@ -71,7 +73,7 @@ def _modes(*columns: Floats) -> tuple[Floats, Complexes]:
     plain = with_diagonal(np.zeros_like(turning), scales)
     apsidal = with_diagonal(-passing * weights, own + apsidal_rates)
     nodal = with_diagonal(turning * weights, nodal_rates - own)
-    isolated = ~nodal_rates.any(axis=-1)[:, None, None]
+    isolated = ~np.any(nodal_rates[:, None, :], axis=-1, keepdims=True)
     nested_basis, nested = _nested(turning, momenta)
     bases = np.stack([plain, np.where(isolated, nested_basis, plain)])
     matrices = np.stack([apsidal, np.where(isolated, -greatest[..., None] * nested, nodal)])

@@ -48,6 +48,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 PLANES = ("given", "invariable")
+VIEWS = ("eccentricity", "inclination", "precession")
 
 
 def secular(

@@ -1,0 +1,117 @@
+"""pyceul secular: its options, and where the planets come from."""
+
+import argparse
+import warnings
+from functools import partial
+from typing import Any
+
+from pyceul._errors import PyceulWarning
+from pyceul.cli._output import add_json_option, print_json
+from pyceul.cli._pictures import add_output_option, check_picture, write_picture
+from pyceul.cli._secular_report import Study, print_study, study_record
+from pyceul.io import read_planets
+from pyceul.planets import secular_solar_system
+from pyceul.planets._secular._system import PLANES, VIEWS
+from pyceul.planets._secular._units import METRES_AN_AU
+
+# Each built-in system's source and title.
+_SYSTEMS = {
+    "solar-system": ("j2000", "the Solar System at J2000"),
+    "stockwell": ("stockwell", "the Solar System in 1850, after Stockwell"),
+}
+_FOR_FILES = ("star", "star_mass", "angles", "encoding")
+_SOLAR_RADIUS = 6.957e8 / METRES_AN_AU
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser(
+        "secular",
+        help="find how planets' eccentricities and inclinations change over the ages",
+        description="Solve the linear secular theory of a planetary system: its frequencies, the\n"
+        "bounds on e and inclination, and which pericentres and nodes librate.",
+        epilog="examples:\n"
+        "  pyceul secular --system solar-system -o eccentricities.png\n"
+        "  pyceul secular --system stockwell --resonances 1.6 4 --view precession -o belt.png\n"
+        "  pyceul secular pscomppars.csv --star '47 UMa' --relativity --json",
+    )
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument(
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="a NASA Exoplanet Archive table, or one with the columns [name,] mass, a, "
+        "[e, inc, varpi, node], in solar masses, au and degrees unless its headings say otherwise",
+    )
+    source.add_argument("--system", type=str.lower, choices=_SYSTEMS, help="a built-in one")
+    parser.add_argument("--star", metavar="NAME", help="which star of the file")
+    parser.add_argument("--star-mass", type=float, metavar="M", help="in solar masses")
+    parser.add_argument("--planets", nargs="+", metavar="NAME", help="keep only these")
+    parser.add_argument("--angles", choices=("degrees", "radians"), help="of a plain table")
+    parser.add_argument("--encoding", help="of a table that is in a legacy code page, e.g. cp1251")
+    parser.add_argument(
+        "--plane", choices=PLANES, default=PLANES[0], help="to expand about (default: given)"
+    )
+    parser.add_argument("--relativity", action="store_true", help="add its precession")
+    parser.add_argument(
+        "--oblateness",
+        nargs=2,
+        type=float,
+        metavar=("J2", "RADIUS"),
+        help="add the precession by the star's bulge; the radius is in solar radii",
+    )
+    parser.add_argument(
+        "--resonances",
+        nargs=2,
+        type=float,
+        metavar=("INNER", "OUTER"),
+        help="list the secular resonances of minor planets in this range of a, in au",
+    )
+    parser.add_argument(
+        "--view", choices=VIEWS, default=VIEWS[0], help="what to draw (default: eccentricity)"
+    )
+    parser.add_argument(
+        "--span", nargs=2, type=float, metavar=("FROM", "TO"), help="the picture's years, or au"
+    )
+    add_output_option(parser, "a picture (.png, .svg, .pdf)")
+    add_json_option(parser)
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    for path in arguments.output:
+        check_picture(path)
+    study = _built_in(arguments) if arguments.file is None else _from_file(arguments)
+    system = study.system
+    resonances = arguments.resonances and system.resonances(*arguments.resonances)
+    span = arguments.span or (arguments.resonances if arguments.view == "precession" else None)
+    for path in arguments.output:
+        write_picture(partial(system.plot, view=arguments.view, span=span), path)
+    if arguments.json:
+        print_json(study_record(study, resonances))
+    else:
+        print_study(study, resonances)
+    for caution in system.cautions:
+        warnings.warn(caution, PyceulWarning, stacklevel=1)
+
+
+def _theory_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    options = {"plane": arguments.plane, "relativity": arguments.relativity, "warn": False}
+    if arguments.oblateness:
+        j2, radius = arguments.oblateness
+        options |= {"j2": j2, "star_radius": radius * _SOLAR_RADIUS}
+    return options
+
+
+def _built_in(arguments: argparse.Namespace) -> Study:
+    for name in _FOR_FILES:
+        if getattr(arguments, name) is not None:
+            raise ValueError(f"--{name.replace('_', '-')} is for a file, not a built-in system")
+    source, title = _SYSTEMS[arguments.system]
+    system = secular_solar_system(source, planets=arguments.planets, **_theory_options(arguments))
+    return Study(title, system, ())
+
+
+def _from_file(arguments: argparse.Namespace) -> Study:
+    options = {name: getattr(arguments, name) for name in (*_FOR_FILES, "planets")}
+    table = read_planets(arguments.file, **options)
+    return Study(table.star, table.secular(**_theory_options(arguments)), table.assumptions)

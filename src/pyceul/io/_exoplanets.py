@@ -1,0 +1,38 @@
+"""How the NASA Exoplanet Archive gives a planet's mass."""
+
+from typing import NamedTuple
+
+from pyceul.io._values import Values
+
+# Ratios of the IAU's nominal GM values of 2015.
+EARTH_IN_SUNS = 3.986004e14 / 1.3271244e20
+JUPITER_IN_SUNS = 1.2668653e17 / 1.3271244e20
+# The archive's columns, best first. A row uses the first that it has a value in.
+PLANET_MASSES = {
+    f"pl_{quantity}{planet}": unit
+    for quantity in ("bmass", "mass", "msini")
+    for planet, unit in (("e", EARTH_IN_SUNS), ("j", JUPITER_IN_SUNS))
+}
+
+
+class PlanetMass(NamedTuple):
+    """A mass in solar masses, and what kind of measurement it is."""
+
+    value: float | None
+    limit: str | None
+    is_minimum: bool
+    is_from_radius: bool
+
+
+def planet_mass(values: Values) -> PlanetMass:
+    """Return the best mass in a row of a table that has one of the columns."""
+    present = [name for name in PLANET_MASSES if name in values.row.cells]
+    column = next(filter(values.has, present), present[0])
+    mass = values.number(column, "the planet's mass")
+    provenance = values.row.cells.get("pl_bmassprov", "").casefold() if "bmass" in column else ""
+    return PlanetMass(
+        None if mass is None else mass * PLANET_MASSES[column],
+        values.limit(column),
+        provenance == "msini" or "msini" in column,
+        provenance.startswith("m-r"),
+    )

@@ -1,0 +1,54 @@
+"""Secular motion by other routes: an N-body run, and the equations in many digits."""
+
+import mpmath
+import numpy as np
+
+from pyceul import kepler, nbody
+
+G = (0.01720209895 * 365.25) ** 2
+ARCSECOND = np.pi / 648_000
+
+
+def nbody_vectors(masses, a, e, inc, varpi, node, times):
+    """Return e exp(i varpi) and sin(inc) exp(i node) along a run about one solar mass."""
+    gm, convention = G * np.array([1, *masses]), "canonical-heliocentric"
+    argp, anomalies = np.subtract(varpi, node), 2.0 * np.arange(len(a))
+    start = kepler.Elements(a=a, e=e, inc=inc, node=node, argp=argp, mean_anomaly=anomalies)
+    states = nbody.propagate(gm, nbody.from_elements(gm, start, convention=convention), times)
+    orbits = nbody.to_elements(gm, states, convention=convention)
+    apsides = orbits.e * np.exp(1j * (orbits.node + orbits.argp))
+    return apsides, np.sin(orbits.inc) * np.exp(1j * orbits.node)
+
+
+def nbody_frequencies(masses, a, e, inc, varpi, node, years):
+    """Return g and s of the linear system that fits a run best. No theory enters."""
+    windows, samples = 24, 400
+    times = np.linspace(0, years, windows * samples, endpoint=False)
+    weights = np.hanning(samples) ** 2
+    frequencies = []
+    for vectors in nbody_vectors(masses, a, e, inc, varpi, node, times):
+        means = np.average(vectors.reshape(windows, samples, -1), axis=1, weights=weights)
+        step = np.linalg.lstsq(means[:-1], means[1:], rcond=None)[0]
+        frequencies.append(np.sort(np.angle(np.linalg.eigvals(step))) * windows / years)
+    return frequencies
+
+
+def precise_modes(masses, a, start, *, nodal, digits=80):
+    """Return the rising frequencies, and the amplitudes, from Lagrange's unsymmetric equations."""
+    with mpmath.workdps(digits):
+        count, gravity = len(a), (mpmath.mpf("0.01720209895") * mpmath.mpf("365.25")) ** 2
+        m, radii = ([mpmath.mpf(float(x)) for x in values] for values in (masses, a))
+        matrix = mpmath.zeros(count)
+        for j, k in np.argwhere(~np.eye(count, dtype=bool)).tolist():
+            outer = max(radii[j], radii[k])
+            alpha = min(radii[j], radii[k]) / outer
+            size = mpmath.sqrt(gravity * (1 + m[j]) / radii[j]) * m[k] * alpha / (4 * outer)
+            first = 3 * alpha * mpmath.hyp2f1(1.5, 2.5, 2, alpha**2)
+            second = 3.75 * alpha**2 * mpmath.hyp2f1(1.5, 3.5, 3, alpha**2)
+            matrix[j, j] += -size * first if nodal else size * first
+            matrix[j, k] = size * first if nodal else -size * second
+        values, vectors = mpmath.eig(matrix)
+        strengths = mpmath.lu_solve(vectors, mpmath.matrix([complex(x) for x in start]))
+        order = sorted(range(count), key=lambda mode: mpmath.re(values[mode]))
+        amplitudes = [[complex(vectors[j, r] * strengths[r]) for r in order] for j in range(count)]
+        return np.array([float(mpmath.re(values[r])) for r in order]), np.array(amplitudes)
