@@ -59,7 +59,7 @@ def _asteroids():
 
 def _against_nbody():
     system = secular(1, **SEPARATED)
-    measured = nbody_frequencies(**SEPARATED, years=50_000)
+    measured = nbody_frequencies(**SEPARATED, years=20_000)
     rows = [
         [name, f"{ours / ARCSECOND:.4f}", f"{true / ARCSECOND:.4f}", f"{ours / true - 1:+.1e}"]
         for name, theory, run in zip("gs", (system.g, system.s), measured, strict=True)

@@ -21,16 +21,17 @@ def nbody_vectors(masses, a, e, inc, varpi, node, times):
 
 
 def nbody_frequencies(masses, a, e, inc, varpi, node, years):
-    """Return g and s of the linear system that fits a run best. No theory enters."""
-    windows, samples = 24, 400
-    times = np.linspace(0, years, windows * samples, endpoint=False)
-    weights = np.hanning(samples) ** 2
-    frequencies = []
-    for vectors in nbody_vectors(masses, a, e, inc, varpi, node, times):
-        means = np.average(vectors.reshape(windows, samples, -1), axis=1, weights=weights)
-        step = np.linalg.lstsq(means[:-1], means[1:], rcond=None)[0]
-        frequencies.append(np.sort(np.angle(np.linalg.eigvals(step))) * windows / years)
-    return frequencies
+    """Return g and s of the linear map that carries runs over `years`. No theory enters.
+
+    There is a run for each planet, with the longitudes turned so that the starts are independent.
+    """
+    count, width = len(a), 40 * max(a) ** 1.5
+    window = np.arange(0, width, 0.3 * min(a) ** 1.5)
+    times, weights = np.array([window, window + years]), np.hanning(len(window)) ** 2
+    turns = 2 * np.pi * np.outer(range(count), range(count)) / count
+    runs = [nbody_vectors(masses, a, e, inc, varpi + turn, node + turn, times) for turn in turns]
+    before, after = np.average(runs, axis=3, weights=weights).transpose(2, 1, 0, 3)
+    return np.sort(np.angle(np.linalg.eigvals(np.linalg.solve(before, after)))) / years
 
 
 def precise_modes(masses, a, start, *, nodal, digits=80):

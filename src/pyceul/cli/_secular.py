@@ -45,7 +45,9 @@ def register(commands: Any) -> None:
     source.add_argument("--system", type=str.lower, choices=_SYSTEMS, help="a built-in one")
     parser.add_argument("--star", metavar="NAME", help="which star of the file")
     parser.add_argument("--star-mass", type=float, metavar="M", help="in solar masses")
-    parser.add_argument("--planets", nargs="+", metavar="NAME", help="keep only these")
+    parser.add_argument(
+        "--planets", nargs="+", metavar="NAME", help="leave all others out of the theory"
+    )
     parser.add_argument("--angles", choices=("degrees", "radians"), help="of a plain table")
     parser.add_argument("--encoding", help="of a table that is in a legacy code page, e.g. cp1251")
     parser.add_argument(
@@ -72,6 +74,7 @@ def register(commands: Any) -> None:
     parser.add_argument(
         "--span", nargs=2, type=float, metavar=("FROM", "TO"), help="the picture's years, or au"
     )
+    parser.add_argument("--draw", nargs="+", metavar="NAME", help="the planets in the picture")
     add_output_option(parser, "a picture (.png, .svg, .pdf)")
     add_json_option(parser)
     parser.set_defaults(run=run)
@@ -84,8 +87,9 @@ def run(arguments: argparse.Namespace) -> None:
     system = study.system
     resonances = arguments.resonances and system.resonances(*arguments.resonances)
     span = arguments.span or (arguments.resonances if arguments.view == "precession" else None)
+    draw = partial(system.plot, view=arguments.view, span=span, planets=arguments.draw)
     for path in arguments.output:
-        write_picture(partial(system.plot, view=arguments.view, span=span), path)
+        write_picture(draw, path)
     if arguments.json:
         print_json(study_record(study, resonances))
     else:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Collection
+from itertools import product
 
 from pyceul._errors import FileFormatError
 from pyceul.io._exoplanets import EARTH_IN_SUNS, JUPITER_IN_SUNS, PLANET_MASSES
@@ -22,8 +23,8 @@ def _spellings(**units: tuple[float, str]) -> dict[str, tuple[str, float]]:
 
 # In each, the first unit is the one that is assumed.
 _MASS = _spellings(
-    solar_masses=(1.0, "msun msol ms m\u2609 m\u2299 solar solarmass solarmasses solmass"),
-    Jupiter_masses=(JUPITER_IN_SUNS, "mjup mj mjupiter jupiter jupitermass jupitermasses"),
+    solar_masses=(1.0, "msun sun msol ms m\u2609 m\u2299 solar solarmass solarmasses solmass"),
+    Jupiter_masses=(JUPITER_IN_SUNS, "mjup jup mj mjupiter jupiter jupitermass jupitermasses"),
     Earth_masses=(EARTH_IN_SUNS, "mearth me m\u2295 earth earthmass earthmasses"),
     kg=(_KILOGRAM, "kg"),
 )
@@ -78,9 +79,12 @@ ALIASES = {
         for name, (units, headings) in _PLAIN.items()
         for heading in headings.split()
         for unit in units
-        if len(unit) > 1 and len(heading + unit) > 2 and heading + unit != "mms"
+        if len(unit) > 1 and len(heading + unit) > 2
     },
-    **{f"Omega_{unit}": f"node {unit}" for unit in _ANGLE},
+    **{
+        f"{heading}{gap}{unit}": f"node {unit}"
+        for heading, gap, unit in product(("Omega", "\u03a9"), "_ ", _ANGLE)
+    },
     **{heading: name for name, (_, headings) in _PLAIN.items() for heading in headings.split()},
     **{name.replace("_", ""): name for name in (*_ARCHIVE, *NAME_COLUMNS, *STAR_COLUMNS)},
 }

@@ -202,10 +202,6 @@ def _chosen(path: str, rows: list[Values], planets: Sequence[int | str] | None) 
     if not 1 <= len(rows) <= MOST_PLANETS:
         raise FileFormatError(f"{path} must have from 1 to {MOST_PLANETS} planets, got {len(rows)}")
     names = [row.name for row in rows]
-    if planets is not None:
-        full_names = {name.rpartition(" ")[2]: name for name in names} | {n: n for n in names}
-        asked = [planets] if isinstance(planets, str | int) else planets
-        planets = [full_names.get(name, name) if isinstance(name, str) else name for name in asked]
     chosen = [rows[index] for index in planet_indices(names, planets)]
     for row in chosen:
         if len(lines := [other.row.line for other in rows if other.name == row.name]) > 1:

@@ -124,7 +124,9 @@ def _column(heading: str, aliases: dict[str, str]) -> tuple[str, str]:
     unit = _UNIT.search(heading[-80:])
     name = heading.removesuffix(unit[0]) if unit else heading
     with_unit, bare = (re.sub(r"[\W_]", "", text.casefold()) for text in (heading, name))
-    column = aliases.get(name.strip()) or aliases.get(bare, "")
+    if name != name.casefold() and name.strip() in aliases:
+        bare = with_unit = name.strip()
+    column = aliases.get(bare, "")
     # Headings that differ only in their units are told apart by aliases that include them.
     return column and aliases.get(with_unit, column), unit[1].strip().casefold() if unit else ""
 

@@ -62,9 +62,10 @@ def _draw_history(
     plane = "invariable" if system.nodes._is_plane.any() else "reference"
     ax.set(
         xlabel=("", "thousands of ", "millions of ", "billions of ")[power // 3] + "years",
-        ylabel=f"inclination to the {plane} plane  (degrees)" if nodal else "eccentricity",
+        ylabel="inclination  (degrees)" if nodal else "eccentricity",
     )
-    ax.set_title(f"Secular {'inclinations' if nodal else 'eccentricities'}", fontsize=11)
+    subject = f"inclinations to the {plane} plane" if nodal else "eccentricities"
+    ax.set_title(f"Secular {subject}", fontsize=11)
     named = chosen if len(chosen) <= _MOST_NAMES else []
     _add_key(
         ax,

@@ -141,11 +141,13 @@ def checked_orbits(a: Floats, orbits: Orbits) -> Orbits:
 
 
 def planet_index(names: Sequence[str], planet: int | str) -> int:
-    """Return the place of a planet that is given by its place, or by its name in any case."""
+    """Return the place of a planet that is given by its place, its name, or its last word."""
     if isinstance(planet, str):
         for spelling in (str, str.casefold):
             if spelling(planet) in (known := list(map(spelling, names))):
                 return known.index(spelling(planet))
+        if (last_words := [name.rpartition(" ")[2] for name in names]).count(planet) == 1:
+            return last_words.index(planet)
     elif not hasattr(planet, "__index__"):
         raise TypeError(f"a planet is given by its name or its index, got {planet!r:.80}")
     elif -len(names) <= operator.index(planet) < len(names):

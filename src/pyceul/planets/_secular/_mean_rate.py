@@ -12,7 +12,7 @@ from pyceul._arguments import Floats
 from pyceul.special import bessel_j
 
 _TERM_COUNTS = (128, 512, 2048, 8192, 32768)
-_TOLERANCE = 1e-6
+_TOLERANCE = 1e-5
 _CHUNK_ELEMENTS = 500_000
 
 

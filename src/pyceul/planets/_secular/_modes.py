@@ -110,7 +110,7 @@ class SecularModes:
         """The mean motion of the longitude, in radians a year; NaN for a vector that stays zero.
 
         It is the dominant mode's frequency. Without one it is the weighted mean of Bohl and Weyl,
-        to about 1e-5 of the spread of the frequencies.
+        within 1e-4 of the spread of the frequencies, which takes milliseconds for each such body.
         """
         mode, leading, rest = self._ranking
         rates = np.take_along_axis(self.frequencies, mode[..., None], axis=-1)[..., 0]

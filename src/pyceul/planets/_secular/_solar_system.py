@@ -68,7 +68,7 @@ def secular_solar_system(
     --------
     >>> giants = secular_solar_system(planets=["Jupiter", "Saturn"])
     >>> (np.degrees(giants.g) * 3600).round(2)
-    array([ 3.48, 22.12])
+    array([ 3.49, 22.2 ])
     """
     is_modern = one_of("source", source, ("j2000", "stockwell")) == "j2000"
     chosen = planet_indices(NAMES, planets)

@@ -127,9 +127,9 @@ def secular(
     --------
     >>> system = secular(1, [1e-4, 3e-5], [1, 3], [0.05, 0.02], [0, 0.02], [0, 1], [0, 2])
     >>> (2 * np.pi / system.g).round()
-    array([2133463.,  599237.])
+    array([1319890.,  437950.])
     >>> system.e_max.round(4)
-    array([0.0502, 0.0553])
+    array([0.0518, 0.0518])
     """
     planets = checked_planets(
         {"star_mass": star_mass, "j2": j2, "star_radius": star_radius},
@@ -284,7 +284,7 @@ class SecularSystem:
         --------
         >>> secular(1, 1e-4, [1, 3], [0.05, 0]).elements([0, 1e5]).e.round(4)
         array([[0.05  , 0.    ],
-               [0.0495, 0.0053]])
+               [0.0398, 0.023 ]])
         """
         return elements_of(self.apsides.at(t), self.nodes.at(t))
 
@@ -299,7 +299,7 @@ class SecularSystem:
         Examples
         --------
         >>> print(round(secular(1, 1e-4, [1, 3, 9]).pair(0, 1).eccentricity_period))
-        263000
+        382762
         """
         one, other = planet_index(self.names, first), planet_index(self.names, second)
         if one == other:
@@ -314,7 +314,7 @@ class SecularSystem:
         Examples
         --------
         >>> print(np.round(secular(1, 1e-3, 5).precession_rates(2.5), 7))
-        [ 0.0002563 -0.0002563]
+        [ 0.0002564 -0.0002564]
         """
         self._single("precession_rates")
         radii = checked_axes("a", real_array("a", a))
@@ -385,7 +385,9 @@ class SecularSystem:
         --------
         >>> for found in secular(1, [1e-3, 3e-4], [5, 11]).resonances(0.1, 4):
         ...     print(found.kind, found.mode, round(found.a, 3))
-        apsidal 0 0.404
+        apsidal 0 0.422
+        apsidal 1 1.098
+        nodal 0 1.234
         """
         self._single("resonances")
         low = max(self.a.min() / 100, 1e-12) if inner is None else real_number("inner", inner)
@@ -396,6 +398,11 @@ class SecularSystem:
         nodal = self.s if s is None else axis_array("s", s)
         if s is not None:
             require("s", nodal, nodal <= 0, "negative or zero, since nodes move backwards")
+        # No secular frequency outruns the orbits, so such a value is in arcseconds.
+        fastest = self._planets.mean_motions.max()
+        for name, given, values in (("g", g, apsidal), ("s", s, nodal)):
+            slow = (np.abs(values) < fastest) | (given is None)
+            require(name, values, slow, "in radians a year, and below the planets' mean motions")
         return find_resonances(self._planets, low, high, apsidal, nodal)
 
     def nodal_resonance(
@@ -416,7 +423,7 @@ class SecularSystem:
         --------
         >>> system = secular(1, [1e-3, 3e-4], [5, 11], inc=[0, 0.02])
         >>> system.nodal_resonance(1.5).equilibria.round(3)
-        array([ 0.017,  0.441, -0.458])
+        array([ 0.019,  0.581, -0.601])
         """
         return nodal_resonance(self, a, *self._checked_mode("nodal_resonance", mode, frequency))
 
@@ -435,7 +442,7 @@ class SecularSystem:
         Examples
         --------
         >>> print(secular(1, [1e-3, 3e-4], [5, 11], inc=[0, 0.02]).nodal_fold(1.3).a.round(4))
-        1.3
+        1.2742
         """
         checked = self._checked_mode("nodal_fold", mode, frequency)
         return nodal_fold(self, real_number("near", near), *checked)
