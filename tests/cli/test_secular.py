@@ -35,6 +35,7 @@ def written(text):
     [
         PLAIN,
         PLAIN.replace(",", ";").replace(".", ","),
+        PLAIN.replace("\nb", "\n,-,-,-,-,-,-\nb"),
         PLAIN.replace("\nb", "\nSun,1,,,,,\nb"),
         "m a e i omega Omega\n1e-4 1 .05 1 20 10\n3e-5 3 .02 2 60 40\n",
         "mass,M,a,e,i,\u03d6,\u03a9\n1e-4,200,1,.05,1,30,10\n3e-5,70,3,.02,2,100,40\n",
@@ -103,7 +104,7 @@ def test_json(capsys):
     expected = secular(0.7, [1e-4, 3e-5], [1, 3], [0.05, 0.02], *ANGLES, relativity=True)
     assert_allclose([found["g"], found["s"]], [expected.g, expected.s], rtol=1e-14)
     assert_allclose([planet["e_max"] for planet in found["planets"]], expected.e_max, rtol=1e-14)
-    assert "no unit is given for inc, varpi, node: read in degrees" in found["assumptions"]
+    assert "no unit is given for inc, node, varpi: read in degrees" in found["assumptions"]
 
 
 def test_built_in(capsys):

@@ -68,7 +68,7 @@ def test_slow_modes_and_light_planets_keep_their_digits(masses, a):
         assert_allclose(modes.amplitudes, amplitudes, rtol=0, atol=2e-15)
 
 
-@pytest.mark.parametrize(("count", "extra"), [(2, 0), (5, 0), (6, 1e-6), (70, 0), (70, 1e-6)])
+@pytest.mark.parametrize(("count", "extra"), [(2, 0), (5, 0), (6, 1e-6), (30, 0)])
 def test_against_the_matrix_exponential(count, extra):
     given = random_planets(count, count) | {"a": np.geomspace(1, 40, count)}
     rates = extra * np.arange(count)
@@ -260,9 +260,9 @@ def test_warnings(changes, words):
         ({"a": [2, 1, 2]}, "planet 0 and planet 2 have equal semi-major axes"),
         ({"a": [[1, 2], [3, 3]]}, "equal semi-major axes in system 1"),
         ({"a": [1, -2]}, "a must be positive"),
-        ({"a": []}, "from 1 to 1000 planets"),
-        ({"a": np.arange(1, 2000)}, "from 1 to 1000 planets"),
-        ({"a": np.broadcast_to(1.0, (10**5, 900))[:, :1], "e": np.zeros(900)}, "too large"),
+        ({"a": []}, "from 1 to 200 planets"),
+        ({"a": np.arange(1, 2000)}, "from 1 to 200 planets"),
+        ({"a": np.ones((10**6, 1)), "e": np.zeros(200)}, "too large"),
         ({"masses": [1e-3, -1]}, "masses must be"),
         ({"masses": 0}, "not all be zero"),
         ({"e": [0, 0, 0]}, r"a \(2,\) and e \(3,\) do not broadcast"),

@@ -1,5 +1,6 @@
 """How the NASA Exoplanet Archive gives a planet's mass."""
 
+import unicodedata
 from typing import NamedTuple
 
 from pyceul.io._values import Values
@@ -29,7 +30,8 @@ def planet_mass(values: Values) -> PlanetMass:
     present = [name for name in PLANET_MASSES if name in values.row.cells]
     column = next(filter(values.has, present), present[0])
     mass = values.number(column, "the planet's mass")
-    provenance = values.row.cells.get("pl_bmassprov", "").casefold() if "bmass" in column else ""
+    written = values.row.cells.get("pl_bmassprov", "") if "bmass" in column else ""
+    provenance = unicodedata.normalize("NFKC", written).casefold().rstrip(".")
     return PlanetMass(
         None if mass is None else mass * PLANET_MASSES[column],
         values.limit(column),

@@ -14,6 +14,7 @@ import numpy as np
 from pyceul._arguments import Floats, one_of, positive_number
 from pyceul._errors import FileFormatError
 from pyceul.io._exoplanets import planet_mass
+from pyceul.io._numbers import is_missing
 from pyceul.io._planet_columns import (
     ALIASES,
     ARCHIVE_NUMBERS,
@@ -133,9 +134,11 @@ def read_planets(
     if plain is None and angles == "radians":
         raise FileFormatError(f"{path} is the Exoplanet Archive's, whose angles are in degrees")
     mark = table.decimal_mark(ARCHIVE_NUMBERS if plain is None else plain.columns.values())
-    star, rows = _of_one_star(
-        table.path, [Values(row, mark, NAME_COLUMNS) for row in table.rows], star
-    )
+    # A row of dashes, as under a heading, holds no planet.
+    filled = [row for row in table.rows if not all(map(is_missing, row.cells.values()))]
+    if not filled:
+        raise FileFormatError(f"{path} has a header, but no values under it")
+    star, rows = _of_one_star(table.path, [Values(row, mark, NAME_COLUMNS) for row in filled], star)
     reading = _Reading(table.path)
     if plain is None:
         reading.archive(_chosen(table.path, _default_solutions(rows), planets))
@@ -257,7 +260,7 @@ class _Reading:
 
     def plain(self, rows: list[Values], centres: list[Values], plain: PlainColumns) -> None:
         def numbers(row: Values, quantities: Sequence[str]) -> dict[str, float | None]:
-            found = {name: row.number(plain.columns[name]) for name in quantities}
+            found = {name: row.number(plain.columns[name], label=name) for name in quantities}
             return {name: value and value * plain.factors[name] for name, value in found.items()}
 
         if len(centres) > 1:
@@ -272,8 +275,8 @@ class _Reading:
             # The star's mass need stand in one row only.
             wanted = [n for n, c in plain.columns.items() if n != "star_mass" or row.has(c)]
             self._add(row, numbers(row, wanted))
-        for unit in dict.fromkeys(plain.assumed_units.values()):
-            names = [name for name, assumed in plain.assumed_units.items() if assumed == unit]
+        for unit in sorted(set(plain.assumed_units.values())):
+            names = sorted(name for name, given in plain.assumed_units.items() if given == unit)
             self.note(f"no unit is given for {', '.join(names)}: read in {unit}")
         if "argp" in plain.columns:
             self.note("varpi is the node plus the argument of pericentre (argp, w or omega)")

@@ -24,10 +24,10 @@ class Values:
     def has(self, column: str) -> bool:
         return not is_missing(self.row.cells.get(column, ""))
 
-    def number(self, column: str, meaning: str = "") -> float | None:
+    def number(self, column: str, meaning: str = "", *, label: str = "") -> float | None:
         if self.row.fault:
             return None
-        label = f"{meaning} ({column})" if meaning else column
+        label = label or (f"{meaning} ({column})" if meaning else column)
         if not self.has(column):
             self.faults.append(f"no value for {label}")
             return None

@@ -16,7 +16,7 @@ from pyceul.planets._secular._arrays import Complexes, locked
 from pyceul.planets._secular._units import SPEED_OF_LIGHT, G
 
 CONVENTIONS = ("canonical-heliocentric", "heliocentric", "jacobi-central", "test-particle")
-MOST_PLANETS = 1000
+MOST_PLANETS = 200
 _BYTES_PER_PAIR = 160
 
 
@@ -175,7 +175,8 @@ def _of_one_shape(of_star: dict[str, Any], of_planets: dict[str, Any]) -> dict[s
     shaped = {name: arrays[name] for name in of_planets if arrays[name].ndim}
     *systems, count = broadcast(**shaped)[0].shape if shaped else (1,)
     if not 1 <= count <= MOST_PLANETS:
-        raise ValueError(f"there must be from 1 to {MOST_PLANETS} planets, got {count}")
+        advice = "; massless bodies go to the result's minor_planets" if count else ""
+        raise ValueError(f"there must be from 1 to {MOST_PLANETS} planets, got {count}{advice}")
     stars = {name: arrays[name] for name in of_star if arrays[name].ndim}
     members = broadcast(systems=np.broadcast_to(0, systems), **stars)[0]
     what = f"a set of {members.size} systems of {count} planets"

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pyceul._arguments import Floats, real_array, whole_number
 from pyceul._errors import ConvergenceError
+from pyceul._parallel import stop_if_abandoned
 from pyceul.planets._secular._arrays import locked
 
 _EPSILON = 2.0**-53
@@ -125,6 +126,7 @@ def diagonalised(matrices: Floats, grading: Floats) -> tuple[Floats, Floats]:
     size, negligible = len(work), _EPSILON * grading
     vectors = np.repeat(np.eye(size)[..., None], work.shape[-1], axis=-1)
     for _ in range(_MOST_SWEEPS):
+        stop_if_abandoned()
         turned = [
             _rotate(work, vectors, rows, columns, negligible) for rows, columns in _rounds(size)
         ]

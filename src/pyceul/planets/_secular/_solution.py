@@ -15,7 +15,6 @@ from pyceul.planets._secular._units import G
 
 # A massless planet gets this share of the greatest mass, which keeps the matrices symmetric.
 _LEAST_SHARE = 1e-80
-_MOST_FOR_JACOBI = 64
 _CHUNK_ELEMENTS = 32_768
 
 
@@ -78,19 +77,14 @@ def _modes(*columns: Floats) -> tuple[Floats, Complexes]:
     bases = np.stack([plain, np.where(isolated, nested_basis, plain)])
     matrices = np.stack([apsidal, np.where(isolated, -greatest[..., None] * nested, nodal)])
 
-    if a.shape[-1] <= _MOST_FOR_JACOBI:
-        grading = np.tile(scales.min(axis=-1) / scales.max(axis=-1), 2)
-        values, vectors = diagonalised(matrices.reshape(-1, *matrices.shape[2:]), grading)
-        values, vectors = values.reshape(2, *a.shape), vectors.reshape(matrices.shape)
-    else:
-        values, vectors = np.linalg.eigh(matrices)
+    grading = np.tile(scales.min(axis=-1) / scales.max(axis=-1), 2)
+    values, vectors = diagonalised(matrices.reshape(-1, *matrices.shape[2:]), grading)
+    values, vectors = values.reshape(2, *a.shape), vectors.reshape(matrices.shape)
     shapes = bases @ np.ascontiguousarray(vectors)
     strengths = (shapes * (momenta * np.stack(starts))[..., None]).sum(axis=-2)
     # What a massless planet's stand-in has stirred up is no frequency.
     noise = 1e10 * _LEAST_SHARE * np.abs(values).max(axis=-1, keepdims=True)
     values = np.where(np.abs(values) <= noise, 0.0, values)
-    if a.shape[-1] > _MOST_FOR_JACOBI:
-        values[1, isolated[:, 0, 0], -1] = 0
     return values, shapes * strengths[..., None, :]
 
 
