@@ -20,6 +20,7 @@ PARTS = {
     "families": "family_tables",
     "cluster": "cluster_tables",
     "disturbing": "disturbing_tables",
+    "secular": "secular_tables",
     "kernels": "kernel_tables",
     "taylor": "taylor_tables",
 }
