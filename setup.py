@@ -24,7 +24,8 @@ COMPILED_FOR_EACH_VARIANT = [
 ]
 COMPILED_IN_DOUBLE_ONLY = ["reversible_family.c", "apply.c", "anomalies.c", "propagate.c"]
 COMPILED_IN_DOUBLE_ONLY += ["bessel.c", "jacobi.c", "laplace.c", "hansen.c", "pendulum.c"]
-COMPILED_IN_DOUBLE_DOUBLE_ONLY = ["laplace_general.c"]
+COMPILED_IN_DOUBLE_ONLY += ["two_centres_states.c"]
+COMPILED_IN_DOUBLE_DOUBLE_ONLY = ["laplace_general.c", "two_centres_prepare.c"]
 
 # Contraction and fast-math would destroy the compensated sums and the double-double arithmetic.
 FLAGS = ["-std=c11", "-O3", "-g0", "-ffp-contract=off", "-fno-fast-math", "-fno-math-errno"]
@@ -89,6 +90,7 @@ def binding(name: str) -> Extension:
 
 
 bindings = [binding(name) for name in ("_kernels", "_jets", "_ufunc_loops", "_functions")]
+bindings += [binding("_two_centres")]
 setup(
     ext_modules=cythonize(bindings, build_dir="build", include_path=["src"]),
     cmdclass={"build_ext": BuildKernels},

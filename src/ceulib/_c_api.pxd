@@ -103,7 +103,33 @@ cdef extern from "ceulib.h" nogil:
         double *multipliers
         double *invariants
 
+    enum:
+        CEU_CENTRE_RECORD
+        CEU_CENTRE_FACT_COUNT
+        CEU_CENTRE_INTEGRALS
+
+    const char *CEU_CENTRE_FACT_NAMES
+
+    ctypedef struct ceu_centre_starts:
+        double gm1
+        double gm2
+        double c
+        size_t count
+        const double *states
+        double *facts
+        double *records
+
+    ctypedef struct ceu_centre_moments:
+        size_t count
+        const double *records
+        const int64_t *orbits
+        const double *times
+        const double *phases
+        double *states
+
     ctypedef struct ceu_kernels:
+        void (*two_centres_prepare)(const ceu_centre_starts *) noexcept nogil
+        void (*two_centres_states)(const ceu_centre_moments *) noexcept nogil
         ceu_result (*tape_integrate)(
             const ceu_tape *, const ceu_members *, const ceu_control *
         ) noexcept nogil

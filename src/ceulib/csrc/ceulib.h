@@ -9,6 +9,7 @@
 #define CEULIB_H
 
 #include "elementwise.h"
+#include "two_centres.h"
 
 #include <stddef.h>
 #include <stdint.h>
@@ -252,6 +253,10 @@ typedef struct {
                                size_t point_count, const double *points, const ceu_spectra *);
     /* In double precision only. */
     ceu_result (*pendulum_integrate)(const ceu_members *, const ceu_control *);
+    /* In double-double only, though its arrays hold plain doubles. */
+    void (*two_centres_prepare)(const ceu_centre_starts *);
+    /* In double precision only. */
+    void (*two_centres_states)(const ceu_centre_moments *);
 } ceu_kernels;
 
 typedef struct {

@@ -11,5 +11,8 @@ const ceu_kernels CEU_VARIANT(kernels) = {
 #if CEU_PARTS == 1
     .family_multipliers = CEU_VARIANT(family_multipliers),
     .pendulum_integrate = CEU_VARIANT(pendulum_integrate),
+    .two_centres_states = CEU_VARIANT(two_centres_states),
+#else
+    .two_centres_prepare = CEU_VARIANT(two_centres_prepare),
 #endif
 };

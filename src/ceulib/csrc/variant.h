@@ -21,5 +21,7 @@ ceu_result CEU_VARIANT(pendulum_integrate)(const ceu_members *, const ceu_contro
 void CEU_VARIANT(reversible_multipliers)(const ceu_half_periods *, const ceu_spectra *);
 void CEU_VARIANT(family_multipliers)(const ceu_half_periods *, const double *, size_t,
                                      const double *, const ceu_spectra *);
+void CEU_VARIANT(two_centres_prepare)(const ceu_centre_starts *);
+void CEU_VARIANT(two_centres_states)(const ceu_centre_moments *);
 
 #endif
