@@ -31,6 +31,7 @@ if _typing.TYPE_CHECKING:
         stability,
         taylor,
         threebody,
+        twocentre,
     )
 
 __all__ = [
@@ -52,6 +53,7 @@ __all__ = [
     "stability",
     "taylor",
     "threebody",
+    "twocentre",
 ]
 
 

@@ -1,0 +1,157 @@
+"""Orbits on which lam or mu is constant: the ellipse, the swing, circles and the equilibrium.
+
+The coordinates move apart, so a perturbation of the constant one is a harmonic oscillation in the
+regularised time, and its multipliers are known in closed form.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pyceul._arguments import require
+from pyceul.stability._kinds import EPSILON, Kind
+from pyceul.stability._oscillations import oscillation_stability
+from pyceul.stability._result import Stability
+from pyceul.twocentre._coordinates import Place
+from pyceul.twocentre._periodic import PeriodicOrbit, closed_orbit
+
+if TYPE_CHECKING:
+    from pyceul.twocentre._centres import TwoCentres
+
+_ROUNDING = 16 * EPSILON
+
+
+def _judged(squares: list[float], errors: list[float], span: float, period: float) -> Stability:
+    """Judge oscillations whose squared frequencies are given in a time that advances by `span`."""
+    values, doubts = np.array(squares)[:, None], np.array(errors)[:, None]
+    kind = Kind.ELLIPTIC if (values > doubts).all() else Kind.BOUNDARY
+    kind = Kind.DIVERGENT if (values < -doubts).any() else kind
+    found = oscillation_stability(
+        np.array([kind], np.uint8), values, doubts, np.array([span]), np.array(_ROUNDING), ()
+    )
+    return replace(found, period=float(period))
+
+
+def ellipse(centres: TwoCentres, size: float) -> PeriodicOrbit:
+    """Implement `TwoCentres.ellipse`."""
+    gm1, gm2, c = centres.gm1, centres.gm2, centres.c
+    require("semi_major_axis", size, size > c, f"above c = {c}")
+    # Bonnet's theorem: the squared speeds of the two Kepler orbits add.
+    ratio = (size + c) / (size - c)
+    square = (max(gm1, gm2) * ratio + min(gm1, gm2) / ratio) / size
+    if square <= 0:
+        raise ValueError(f"the centres repel too much for an ellipse of semi-major axis {size}")
+    orbit = centres.orbit([-size if gm1 >= gm2 else size, 0, 0, 0, math.sqrt(square), 0])
+    facts, width = orbit._facts, (size - c) * (size + c)
+    span = 4 * float(facts["mu_half_period"])
+    stiffness = (gm1 + gm2) / size * width
+    error = _ROUNDING * (abs(gm1) + abs(gm2)) * (size + c * (c / width) * size)
+    period = width * span + 4 * float(facts["mu_time"])
+    return closed_orbit(orbit, _judged([stiffness], [min(error, abs(stiffness) / 2)], span, period))
+
+
+def hyperbolic_swing(centres: TwoCentres, energy: float) -> PeriodicOrbit:
+    """Implement `TwoCentres.hyperbolic_swing`."""
+    gm1, gm2, c = centres.gm1, centres.gm2, centres.c
+    refusal = f"there is no swing along a hyperbola at the energy {energy}"
+    if gm1 > 0 and gm2 > 0:
+        low, high = -((gm1**0.5 + gm2**0.5) ** 2) / (2 * c), -abs(gm1 - gm2) / (2 * c)
+        refusal += f": it must be between {low:.15g} and {high + 0.0:.15g}"
+    if not abs(gm1 - gm2) < 2 * abs(energy) * c:
+        raise ValueError(refusal)
+    x = (gm2 - gm1) / (2 * energy) + 0.0
+    square = 2 * (energy + gm1 / (c + x) + gm2 / (c - x)) if abs(x) < c else 0
+    if square <= 0:
+        raise ValueError(refusal)
+    orbit = centres.orbit([x, 0, 0, 0, math.sqrt(square), 0])
+    if np.isinf(orbit.lam_range[1]):
+        raise ValueError(refusal)
+    width, span = (c - x) * (c + x), 4 * float(orbit._facts["lam_half_period"])
+    stiffness = 2 * energy * width
+    error = min(_ROUNDING * abs(energy) * c * c, abs(stiffness) / 2)
+    period = width * span + 4 * float(orbit._facts["lam_time"])
+    return closed_orbit(orbit, _judged([stiffness], [error], span, period))
+
+
+def equilibrium(centres: TwoCentres) -> PeriodicOrbit:
+    """Implement `TwoCentres.equilibrium`."""
+    gm1, gm2, c = centres.gm1, centres.gm2, centres.c
+    if not (gm1 and gm2 and gm1 + gm2):
+        raise ValueError(f"centres with gm1 = {gm1} and gm2 = {gm2} have no equilibrium")
+    first, second = abs(gm1) ** 0.5, abs(gm2) ** 0.5
+    total, difference = first + second, (abs(gm1) - abs(gm2)) / (first + second)
+    if (gm1 > 0) != (gm2 > 0):
+        total, difference = difference, total
+    # The distances are 2 c first / |total| and 2 c second / |total|.
+    stiffness = abs(total / (2 * c)) ** 3 * (
+        math.copysign(1 / first, gm1) + math.copysign(1 / second, gm2)
+    )
+    squares = [-2 * stiffness, stiffness, stiffness]
+    period = 2 * math.pi / math.sqrt(max(squares))
+    errors = [_ROUNDING * abs(square) for square in squares]
+    orbit = centres.orbit([c * difference / total + 0.0, 0, 0, 0, 0, 0])
+    return closed_orbit(orbit, _judged(squares, errors, period, period))
+
+
+def circles(centres: TwoCentres, radius: float) -> tuple[PeriodicOrbit, ...]:
+    """Implement `TwoCentres.circular_orbits`."""
+    gm1, gm2, c = centres.gm1, centres.gm2, centres.c
+    require("radius", radius, 1e-20 <= radius / c <= 1e19, "from 1e-20 c to 1e19 c")
+    found = []
+    for x in _balanced_planes(gm1, gm2, radius / c):
+        r1, r2 = math.hypot(x + 1, radius / c), math.hypot(x - 1, radius / c)
+        first, second = gm1 / c / r1**3, gm2 / c / r2**3
+        if first + second <= 0:
+            continue
+        speed = math.sqrt(first + second) * radius / c
+        orbit = centres.orbit([c * x + 0.0, radius, 0, 0, 0, speed])
+        # The effective potential's curvatures along lam and mu, which are its principal directions.
+        # A centre's direction makes the same angle with each, since they bisect those directions.
+        at = Place.of(c, orbit.start)
+        squares, errors = [], []
+        for to_centres, outward in ((at.sinh, at.cosh * at.sin), (at.sin, at.sinh * at.cos)):
+            terms = np.array([r1 * r2, -3 * to_centres**2, 3 * outward**2]) / (r1 * r2)
+            squares.append(float(terms.sum()))
+            errors.append(_ROUNDING * float(np.abs(terms).sum()))
+        stability = _judged(squares, errors, 2 * math.pi, 2 * math.pi * radius / speed)
+        omega = speed / radius
+        units = np.array([1, omega, 1, omega])
+        monodromy = stability.monodromy * units[:, None] / units
+        found.append(
+            closed_orbit(orbit, replace(stability, monodromy=monodromy, analysis="nonlinear"))
+        )
+    return tuple(found)
+
+
+def _balanced_planes(gm1: float, gm2: float, radius: float) -> list[float]:
+    """Return every x at which the pull along the axis vanishes, with c = 1."""
+    from scipy.optimize import brentq
+
+    if not (gm1 and gm2):
+        return [-1.0 if gm1 else 1.0]
+
+    def imbalance(x: float) -> float:
+        ratio = math.hypot(x - 1, radius) / math.hypot(x + 1, radius)
+        return gm1 / gm2 * (x + 1) * ratio**3 + (x - 1)
+
+    # The ratio of the two pulls is monotonic between the centres and the roots of a quadratic in
+    # x^2 - 1. Between the centres they cancel if they are of like sign, and otherwise outside.
+    root = radius * math.sqrt(33 * radius**2 + 32)
+    if (gm1 > 0) == (gm2 > 0):
+        turn = math.sqrt(max(1 - 2 * radius**2 * (radius**2 + 4) / (root + 5 * radius**2), 0))
+        pieces = list(pairwise(sorted({-1, -turn, turn, 1})))
+    else:
+        turn = math.sqrt(1 + (5 * radius**2 + root) / 4)
+        far = turn + (16 * max(abs(gm1), abs(gm2)) / abs(gm1 + gm2) if gm1 + gm2 else 0) * turn
+        pieces = [*pairwise([-far, -turn, -1]), *pairwise([1, turn, far])]
+    roots = {
+        0.0 if gm1 == gm2 and low <= 0 <= high else brentq(imbalance, low, high, xtol=1e-18, maxiter=500)
+        for low, high in pieces
+        if imbalance(low) * imbalance(high) <= 0
+    }
+    return sorted(roots)
