@@ -31,14 +31,18 @@ typedef struct {
     vec base, extent, ratio, ratio_plus_one, m1, rate;
     vec clock[3]; /* the time, as a combination of the three integrals */
     dd half_period, half_time, half_turn;
+    dd start, start_time; /* the regularised time and the time, from the base to the start */
+    /* A coordinate may be so much slower than the other that times counted from its base would
+     * swamp the other's periods. Up to `early_limit`, they are counted from the start instead, for
+     * which this is |s^2 - 1| there, with two derivatives. */
+    vec early_limit, start_pace[3];
     pole poles[2];
 } arc;
 
 /* All that is kept of an orbit. mu is reflected if need be, so that it starts near its base. */
 typedef struct {
     arc arcs[2];
-    dd time_scale, start_time;
-    dd shift;  /* of the regularised time of mu, from that of lam */
+    dd time_scale;
     vec reach; /* the regularised time from the base of lam to its end, or to infinity */
     vec length, speed, reflection, momentum, start_turn, across[2];
 } orbit;

@@ -7,8 +7,6 @@
 
 /* Smaller components of a state count as zero, which keeps their products from underflowing. */
 #define NEGLIGIBLE 0x1p-120
-/* Zero energy is replaced by this, so that every root is finite. */
-#define LEAST_ENERGY 0x1p-200
 
 /* A state in the plane through the axis, and what follows from it directly. */
 typedef struct {
@@ -227,9 +225,8 @@ static vec fill_poles(arc *path, const shape *form, int coordinate, dd momentum)
 
 /* An arc's share of what belongs to the whole orbit. */
 typedef struct {
-    dd regularised_time, time; /* from the base to the start */
     dd reach, mean_rate, action;
-    vec turn;
+    vec turn, quickness; /* quickness: the inverse of the shortest scale of tau at the start */
 } share;
 
 static share fill_arc(arc *path, const quartic *curve, const shape *form, int coordinate,
@@ -267,9 +264,18 @@ static share fill_arc(arc *path, const quartic *curve, const shape *form, int co
     }
 
     integrals past = integrate_to(form->start, form->denominator, form->ratio, plus_one, form->m1);
-    part.regularised_time = dd_scale(dd_mul(step, past.zeroth), sense);
-    part.time = dd_scale(combine(clock, past), sense);
+    path->start = dd_scale(dd_mul(step, past.zeroth), sense);
+    path->start_time = dd_scale(combine(clock, past), sense);
     part.turn = fill_poles(path, form, coordinate, momentum);
+
+    expansion start = expand(curve, &curve->origin);
+    vec s = curve->start.high, velocity = curve->velocity.high, force = 0.5 * start.f[1].high;
+    vec size = v_max(v_abs(s), v_all(1));
+    path->start_pace[0] = n_size(dd_mul(curve->origin.offsets[LEFT], curve->origin.offsets[RIGHT]));
+    path->start_pace[1] = 2 * side * s * velocity;
+    path->start_pace[2] = 2 * side * (velocity * velocity + s * force);
+    part.quickness = v_max(path->rate * v_sqrt(v_max(path->m1, v_all(1))),
+                           v_max(v_abs(velocity) / size, v_sqrt(v_abs(force) / size)));
 
     /* pi times the action is the integral of 2 |Q|, less ell times the gain in azimuth. */
     dd slope = dd_scale(form->at_base.q[1], form->reflection);
@@ -300,11 +306,12 @@ static void report_arc(vec *facts, const orbit *motion, int coordinate, const sh
         form->bound, v_max(parts[coordinate].action.high, v_all(0)) * (c * speed / PI), infinity);
 
     /* The angle is ahead of the phase by the periodic part of the time. */
-    dd rate = dd_add(parts[LAM].mean_rate, parts[MU].mean_rate), lead = motion->start_time;
+    dd rate = dd_add(parts[LAM].mean_rate, parts[MU].mean_rate), lead = dd_all(0);
     for (int k = LAM; k <= MU; k++)
-        lead = dd_sub(lead, dd_mul(parts[k].mean_rate, parts[k].regularised_time));
+        lead = dd_add(lead, dd_sub(motion->arcs[k].start_time,
+                                   dd_mul(parts[k].mean_rate, motion->arcs[k].start)));
     vec frequency = PI / dd_mul(rate, path->half_period).high;
-    vec phase = dd_div(parts[coordinate].regularised_time, parts[coordinate].reach).high;
+    vec phase = dd_div(path->start, parts[coordinate].reach).high;
     phase = PI * (phase - v_where(v_less(form->reflection, v_all(0)), v_copysign(v_all(1), phase)));
     facts[FREQUENCY] = v_where(bound & repeats, frequency * speed / c);
     facts[PHASE] = phase;
@@ -336,10 +343,14 @@ static void prepare(const meridian *at, vec length, orbit *motion, vec *facts)
         parts[k] = fill_arc(&motion->arcs[k], &curves[k], &forms[k], k, at->momentum);
         side *= side_of_axis(&motion->arcs[k], forms[k].count);
     }
+    for (int k = LAM; k <= MU; k++) {
+        vec span = 0x1p-7 / parts[k].quickness, other = parts[1 - k].reach.high;
+        vec pace = motion->arcs[k].start_pace[0] + parts[1 - k].mean_rate.high;
+        vec limit = v_select(forms[1 - k].bound, (span - 2 * other) * pace, v_all(INFINITY));
+        motion->arcs[k].early_limit = v_where(v_less(4 * other, span), limit);
+    }
     vec unit = v_binade(length);
     motion->time_scale = dd_div(dd_from(at->speed / unit), dd_from(length / unit));
-    motion->start_time = dd_add(parts[LAM].time, parts[MU].time);
-    motion->shift = dd_sub(parts[MU].regularised_time, parts[LAM].regularised_time);
     motion->reach = parts[LAM].reach.high;
     motion->length = length;
     motion->speed = at->speed;

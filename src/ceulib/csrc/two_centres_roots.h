@@ -30,6 +30,8 @@ typedef struct {
 
 /* The rounding error of a short sum, relative to its terms. */
 #define NOISE 0x1p-103
+/* Zero energy is replaced by this, so that every root is finite. */
+#define LEAST_ENERGY 0x1p-200
 
 INLINE vbits is_zero(dd a) { return v_equal(a.high, v_all(0)); }
 INLINE dd n_abs(dd a) { return dd_select(n_negative(a), dd_neg(a), a); }
@@ -155,6 +157,7 @@ INLINE vbits is_constant(const quartic *curve, const expansion *start)
     vec w = n_size(curve->origin.offsets[LEFT]) * n_size(curve->origin.offsets[RIGHT]);
     vec pull = n_size(curve->strength) + 2 * n_size(curve->energy) * n_size(curve->start);
     vec force_noise = 8 * NOISE * (w * pull + n_size(curve->start) * n_size(start->q[0]));
+    force_noise += 8 * LEAST_ENERGY * w * n_size(curve->start);
     return v_at_most(n_size(start->f[1]), force_noise) &
            v_at_most(curve->velocity.high * curve->velocity.high, NOISE * force_noise * w);
 }

@@ -106,9 +106,11 @@ INLINE point point_select(vbits mask, point yes, point no)
 }
 
 /* The regularised time of lam is end * reach + offset, and that of mu is mu_origin + offset, both
- * after `skipped` half periods, which are even in number. */
+ * after `skipped` half periods, which are even in number. That of an `early` coordinate is counted
+ * from the start. */
 typedef struct {
     vec skipped[2], end, offset, mu_origin;
+    vbits early[2];
 } moment;
 
 INLINE void locate_both(const orbit *motion, const ladder steps[2], const moment *when,
@@ -116,13 +118,16 @@ INLINE void locate_both(const orbit *motion, const ladder steps[2], const moment
 {
     const arc *lam = &motion->arcs[LAM];
     vbits escapes = v_less(lam->ratio, v_all(0));
-    vec time = when->end * motion->reach + when->offset, sense = v_copysign(v_all(1), time);
-    vec left = (1 - sense * when->end) * motion->reach - sense * when->offset;
+    vec offset = when->offset + v_where(when->early[LAM], lam->start.high);
+    vec mu_time =
+        (when->mu_origin + when->offset) + v_where(when->early[MU], motion->arcs[MU].start.high);
+    vec time = when->end * motion->reach + offset, sense = v_copysign(v_all(1), time);
+    vec left = (1 - sense * when->end) * motion->reach - sense * offset;
     vbits far =
         escapes & v_less(2 * left, v_min(motion->reach, 1 / (lam->rate * steps[LAM].stretch)));
-    vec wanted = v_select(escapes, v_select(far, sense * left, time), when->offset);
+    vec wanted = v_select(escapes, v_select(far, sense * left, time), offset);
     points[LAM] = locate(lam, &steps[LAM], v_where(~escapes, when->end), wanted);
-    points[MU] = locate(&motion->arcs[MU], &steps[MU], v_all(0), when->mu_origin + when->offset);
+    points[MU] = locate(&motion->arcs[MU], &steps[MU], v_all(0), mu_time);
     if (v_any(far)) points[LAM] = point_select(far, before_infinity(lam, points[LAM]), points[LAM]);
 }
 
@@ -155,6 +160,14 @@ INLINE vec time_at(const arc *path, const point *where)
     vec partial =
         path->clock[0] * of.zeroth + (path->clock[1] * of.first + path->clock[2] * of.second);
     return unfolded(where->count, path->half_time.high, partial);
+}
+
+/* The time over a short span from the start, by Hermite's rule. `pace` is as `start_pace`. */
+INLINE vec early_time(const arc *path, vec span, const vec pace[3])
+{
+    const vec *first = path->start_pace;
+    vec correction = 0.1 * (first[1] - pace[1]) + span * (first[2] + pace[2]) * (1.0 / 120);
+    return span * (0.5 * (first[0] + pace[0]) + span * correction);
 }
 
 /* How far a bound lam has gone and has still to go, in any common unit, at a fraction of the time
@@ -205,10 +218,19 @@ INLINE equation reduce(const orbit *motion, dd elapsed, moment *when)
 {
     const arc *lam = &motion->arcs[LAM], *mu = &motion->arcs[MU];
     vbits escapes = v_less(lam->ratio, v_all(0));
-    dd mu_rate = dd_div(mu->half_time, mu->half_period), time = dd_add(elapsed, motion->start_time);
+    dd time = elapsed, starts[2];
+    for (int k = LAM; k <= MU; k++) {
+        when->early[k] = v_less(v_abs(elapsed.high), motion->arcs[k].early_limit);
+        time = dd_add(time, dd_select(when->early[k], dd_all(0), motion->arcs[k].start_time));
+        starts[k] = dd_select(when->early[k], dd_all(0), motion->arcs[k].start);
+    }
+    dd mu_rate = dd_select(when->early[MU], dd_from(mu->start_pace[0]),
+                           dd_div(mu->half_time, mu->half_period));
+    dd shift = dd_sub(starts[MU], starts[LAM]);
     dd half = dd_fma(mu_rate, lam->half_period, lam->half_time);
-    dd mean_time = dd_sub(time, dd_mul(mu_rate, motion->shift));
-    when->skipped[LAM] = v_where(~escapes, 2 * v_round(0.5 * dd_div(mean_time, half).high));
+    dd mean_time = dd_sub(time, dd_mul(mu_rate, shift));
+    when->skipped[LAM] =
+        v_where(~escapes & ~when->early[LAM], 2 * v_round(0.5 * dd_div(mean_time, half).high));
     vec since = dd_fma(dd_from(-when->skipped[LAM]), half, mean_time).high;
 
     vec gone, left, escaping_gone, escaping_left, mean_rate = half.high / lam->half_period.high;
@@ -219,20 +241,26 @@ INLINE equation reduce(const orbit *motion, dd elapsed, moment *when)
         gone = v_select(escapes, escaping_gone, gone);
         left = v_select(escapes, escaping_left, left);
     }
-    vbits late = v_less(left, gone);
+    vbits late = v_less(left, gone) & ~when->early[LAM];
     when->end = v_where(late, v_copysign(v_all(1), since));
     when->offset = v_times_sign(v_select(late, -left, gone) / (gone + left) * motion->reach, since);
+    mean_rate = v_select(when->early[LAM], lam->start_pace[0] + mu_rate.high, mean_rate);
+    when->offset = v_select(when->early[LAM], since / mean_rate, when->offset);
 
-    dd mu_time = dd_fma(dd_from(when->skipped[LAM]), lam->half_period, motion->shift);
+    dd mu_time = dd_fma(dd_from(when->skipped[LAM]), lam->half_period, shift);
     mu_time = dd_add(mu_time, dd_from(when->end * motion->reach));
     when->skipped[MU] = 2 * v_round(0.5 * mu_time.high / mu->half_period.high);
     when->mu_origin = dd_fma(dd_from(-when->skipped[MU]), mu->half_period, mu_time).high;
     for (int k = LAM; k <= MU; k++)
         time = dd_fma(dd_from(-when->skipped[k]), motion->arcs[k].half_time, time);
 
-    vec wobble = 1.01 * (lam->half_time.high + mu->half_time.high) / mean_rate;
+    /* The time strays from its mean by less than it gains in half a period. */
+    vec wobble = v_all(0);
+    for (int k = LAM; k <= MU; k++)
+        wobble += v_select(when->early[k], v_abs(elapsed.high), motion->arcs[k].half_time.high);
+    escapes &= ~when->early[LAM];
     vec middle = v_where(~escapes, since / mean_rate) - when->end * motion->reach;
-    vec radius = v_select(escapes, motion->reach, wobble + 0.01 * motion->reach);
+    vec radius = v_select(escapes, motion->reach, 1.01 * wobble / mean_rate);
     return (equation){time.high, middle - radius, middle + radius};
 }
 
@@ -249,15 +277,20 @@ INLINE vbits solve(const orbit *motion, const ladder steps[2], equation goal, mo
         for (int k = LAM; k <= MU; k++) {
             vec time = time_at(&motion->arcs[k], &points[k]);
             course now = course_at(&motion->arcs[k], &points[k]);
+            double twice = k == LAM ? 2 : -2;
+            vec pace[3] = {now.gaps[0] * now.gaps[1], twice * now.s * now.velocity,
+                           twice * (now.velocity * now.velocity + now.s * now.acceleration)};
+            vec span = k == LAM ? when->offset : when->mu_origin + when->offset;
+            time = v_select(when->early[k], early_time(&motion->arcs[k], span, pace), time);
             miss += time;
             size += v_abs(time);
-            slope += now.gaps[0] * now.gaps[1];
-            second += (k == LAM ? 2 : -2) * now.s * now.velocity;
+            slope += pace[0];
+            second += pace[1];
             third += 2 * (now.velocity * now.velocity + v_abs(now.s * now.acceleration));
         }
-        vbits early = v_less(miss, v_all(0));
-        goal.low = v_select(early, when->offset, goal.low);
-        goal.high = v_select(early, goal.high, when->offset);
+        vbits too_soon = v_less(miss, v_all(0));
+        goal.low = v_select(too_soon, when->offset, goal.low);
+        goal.high = v_select(too_soon, goal.high, when->offset);
         vec inverse = 1 / slope, newton = -miss * inverse, bend = second * inverse;
         vec step = newton / v_max(1 + 0.5 * newton * bend, v_all(0.25));
         /* The error after this step is its cube, in units of the shortest scale of time. */

@@ -1,7 +1,8 @@
 """The regularised equations, integrated by Taylor's method. Nothing here uses the closed form.
 
-With c = 1 and dt = r1 r2 dtau, u and v move as two separate oscillators, which are regular at a
-collision. Their hyperbolic and circular functions are the variables, so the equations are algebraic.
+With c = 1 and dt = r1 r2 dtau, the motion splits into that of two points. One has the coordinates
+(lam, a) on a hyperboloid, and the other (mu, b) on a sphere, where a and b are complex and
+y + i z = a b. In the plane, a = sinh u and b = sin v. Nothing is singular on the axis or at a centre.
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ import decimal
 import math
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -19,100 +20,103 @@ from pyceul._arguments import Floats
 from pyceul._double_double import Pair
 from pyceul._roots import solve_between
 from pyceul.taylor._dense import sum_log
-from pyceul.twocentre._coordinates import Place
 
 if TYPE_CHECKING:
     from pyceul.twocentre._centres import TwoCentres
 
-_TIME = 6
+_TIME = 9
 _MOST_STEPS = 200_000
 
 
-def _planar(_: Any, y: Any, total: Any, excess: Any, energy: Any, unit: Any, *_rest: Any) -> Any:
-    sinh, cosh, sin, cos, u_rate, v_rate = y[:_TIME]
+class _Start(NamedTuple):
+    """The variables and parameters in units of c and `speed`, with y along `direction`."""
+
+    variables: list[Fraction]
+    parameters: list[Fraction]
+    speed: float
+    direction: complex
+
+
+def _rates(_: Any, y: Any, total: Any, excess: Any, h: Any, spin: Any, unit: Any, _end: Any) -> Any:
+    """The point on the sphere is turned by its angular velocity, (spin, turn1, turn2)."""
+    a1, a2, a1_rate, a2_rate, mu, b1, b2, turn1, turn2 = y[:_TIME]
+    lam_squared = 1 + a1**2 + a2**2
+    outward = total * np.sqrt(lam_squared) + 2 * h * lam_squared
+    outward = outward + (a1_rate**2 + a2_rate**2 + spin**2) / lam_squared
+    along = excess + 2 * h * mu
     return [
-        cosh * u_rate,
-        sinh * u_rate,
-        cos * v_rate,
-        -sin * v_rate,
-        sinh * (total + 2 * energy * cosh),
-        sin * (excess + 2 * energy * cos),
-        unit * (sinh**2 + sin**2),
+        *(a1_rate, a2_rate, outward * a1, outward * a2),
+        *(turn1 * b2 - turn2 * b1, turn2 * mu - spin * b2, spin * b1 - turn1 * mu),
+        *(-along * b2, along * b1),
+        unit * (a1**2 + a2**2 + b1**2 + b2**2),
     ]
 
 
-def _spatial(tau: Any, y: Any, *parameters: Any) -> Any:
-    rates, spin = _planar(tau, y, *parameters), parameters[4]
-    sinh, cosh, sin, cos = y[:4]
-    rates[4] = rates[4] + spin**2 * cosh / sinh**3
-    rates[5] = rates[5] + spin**2 * cos / sin**3
-    return [*rates, spin * (1 / sinh**2 + 1 / sin**2)]
-
-
 def _arrival(_: Any, y: Any, *parameters: Any) -> Any:
-    return y[_TIME] - parameters[5]
+    return y[_TIME] - parameters[-1]
 
 
 _arrival.terminal = True  # type: ignore[attr-defined]
 
 
-def integrate(centres: TwoCentres, start: Floats, times: Floats) -> Floats:
+def integrate(centres: TwoCentres, state: Floats, times: Floats) -> Floats:
     """Return the states of one orbit at a list of times."""
-    variables, parameters, speed = _starting_values(centres, start)
-    spin = float(parameters[4]) * centres.c * speed
-    _, y, z, _, vy, vz = start
-    across = complex(y, z) or complex(vy, vz) or 1
-    states = np.tile(start, (len(times), 1))
+    start, states = _regularise(centres, state), np.tile(state, (len(times), 1))
     for wanted in (times > 0, times < 0):
         if wanted.any():
-            values = _sample(variables, parameters, times[wanted])
-            u_rate, v_rate = values[4:6] * centres.c * speed
-            azimuth = values[_TIME + 1] if spin else 0
-            found = Place(*values[:4]).state(centres.c, u_rate, v_rate, spin, azimuth)
-            for k in (1, 4):
-                turned = (found[:, k] + 1j * found[:, k + 1]) * (across / abs(across))
-                found[:, k], found[:, k + 1] = turned.real, turned.imag
-            states[wanted] = found
+            states[wanted] = _cartesian(_sample(start, times[wanted]), start, centres.c)
     return states
 
 
-def _starting_values(
-    centres: TwoCentres, start: Floats
-) -> tuple[list[Fraction], list[Fraction], float]:
-    """Return the variables and the parameters in units of c and of a speed, and that speed."""
+def _regularise(centres: TwoCentres, state: Floats) -> _Start:
     with decimal.localcontext(decimal.Context(prec=50)):
-        c = Decimal(centres.c)
+        c, zero = Decimal(centres.c), Decimal(0)
         gms = Decimal(centres.gm1) / c, Decimal(centres.gm2) / c
-        speed = max(math.sqrt(sum(map(abs, gms))), float(np.abs(start[3:]).max()))
-        x, y, z = (Decimal(value) / c for value in start[:3].tolist())
-        vx, vy, vz = (Decimal(value) / Decimal(speed) for value in start[3:].tolist())
+        speed = max(math.sqrt(sum(map(abs, gms))), float(np.abs(state[3:]).max()))
+        x, y, z = (Decimal(value) / c for value in state[:3].tolist())
+        vx, vy, vz = (Decimal(value) / Decimal(speed) for value in state[3:].tolist())
         gm1, gm2 = (gm / Decimal(speed) ** 2 for gm in gms)
-        rho, spin = (y * y + z * z).sqrt(), y * vz - z * vy
-        v_rho = (y * vy + z * vz) / rho if rho else (vy * vy + vz * vz).sqrt()
+        rho = (y * y + z * z).sqrt()
         r1, r2 = (((x - centre) ** 2 + rho * rho).sqrt() for centre in (-1, 1))
         if not r1 * r2:
             raise ValueError("the regularised equations cannot start on a centre, even an empty one")
         energy = (vx * vx + vy * vy + vz * vz) / 2 - gm1 / r1 - gm2 / r2
+        ny, nz = (y / rho, z / rho) if rho else (Decimal(1), zero)
+        v_rho, v_phi = vy * ny + vz * nz, vz * ny - vy * nz
+
         difference = (x - 1) * (x + 1) + rho * rho
         larger = ((r1 * r2 + abs(difference)) / 2).sqrt()
-        sinh, sin = (rho / larger, larger) if difference < 0 else (larger, rho / larger)
-        cosh = (r1 + r2) / 2
-        cos = x / cosh
-        u_rate = vx * sinh * cos + v_rho * cosh * sin
-        v_rate = v_rho * sinh * cos - vx * cosh * sin
-        variables = [sinh, cosh, sin, cos, u_rate, v_rate, *[Decimal(0)] * (2 if spin else 1)]
-        parameters = [gm1 + gm2, gm1 - gm2, energy, c / Decimal(speed), spin]
-    return list(map(Fraction, variables)), list(map(Fraction, parameters)), speed
+        a, b = (rho / larger, larger) if difference < 0 else (larger, rho / larger)
+        lam = (r1 + r2) / 2
+        mu = x / lam
+        u_rate, v_rate = vx * a * mu + v_rho * lam * b, v_rho * a * mu - vx * lam * b
+        variables = [a, zero, lam * u_rate, v_phi * b, mu, b, zero, -mu * v_phi * a, v_rate, zero]
+        parameters = [gm1 + gm2, gm1 - gm2, energy, rho * v_phi, c / Decimal(speed)]
+    exact = [list(map(Fraction, values)) for values in (variables, parameters)]
+    return _Start(exact[0], exact[1], speed, complex(float(ny), float(nz)))
 
 
-def _sample(variables: list[Fraction], parameters: list[Fraction], times: Floats) -> Floats:
+def _cartesian(values: Floats, start: _Start, c: float) -> Floats:
+    a1, a2, a1_rate, a2_rate, mu, b1, b2, turn1, turn2, _ = values
+    a, a_rate, b = a1 + 1j * a2, a1_rate + 1j * a2_rate, b1 + 1j * b2
+    b_rate = (turn2 - 1j * turn1) * mu + 1j * float(start.parameters[3]) * b
+    lam, pace = np.hypot(1, np.abs(a)), (np.abs(a) ** 2 + np.abs(b) ** 2) / start.speed
+    vx = ((a1 * a1_rate + a2 * a2_rate) / lam * mu + lam * (turn1 * b2 - turn2 * b1)) / pace
+    across = c * start.direction * a * b
+    sideways = start.direction * (a_rate * b + a * b_rate) / pace
+    columns = [c * lam * mu, across.real, across.imag, vx, sideways.real, sideways.imag]
+    states: Floats = np.stack(columns, axis=-1) + 0.0
+    return states
+
+
+def _sample(start: _Start, times: Floats) -> Floats:
     """Return the variables, in rows, at times that are all of one sign."""
     last = times[np.argmax(np.abs(times))]
     run = taylor.solve(
-        _spatial if parameters[4] else _planar,
+        _rates,
         (0, math.copysign(math.inf, last)),
-        variables,
-        args=(*parameters, last * (1 + 2.0**-20)),
+        start.variables,
+        args=(*start.parameters, last * (1 + 2.0**-20)),
         events=_arrival,
         dense_output=True,
         precision="double-double",
@@ -121,7 +125,7 @@ def _sample(variables: list[Fraction], parameters: list[Fraction], times: Floats
     dense, taus = run.sol, Pair(run.t, run.t_low)
     assert dense is not None
     steps = np.searchsorted(np.abs(run.y[_TIME]), np.abs(times))
-    # From the step before, in case a time is the end of one only to rounding.
+    # With a step to spare on each side, in case a time ends a step only to rounding.
     first, after = np.maximum(steps - 2, 0), np.minimum(steps + 1, len(run.t) - 1)
 
     def values_at(fraction: Floats, first: Any, after: Any) -> Floats:
@@ -130,7 +134,7 @@ def _sample(variables: list[Fraction], parameters: list[Fraction], times: Floats
 
     def lateness(fraction: Floats, first: Any, after: Any, time: Floats) -> Floats:
         values = values_at(fraction, first, after)
-        pace = float(parameters[3]) * (values[:, 0, 0] ** 2 + values[:, 2, 0] ** 2)
+        pace = float(start.parameters[4]) * (values[:, [0, 1, 5, 6], 0] ** 2).sum(axis=1)
         late = (values[:, _TIME, 0] - time) + values[:, _TIME, 1]
         return np.array([late, pace * (taus[after] - taus[first]).high, 0 * late])
 
