@@ -16,6 +16,7 @@ PARTS = {
     "chart": "chart_tables",
     "pendulum": "pendulum_tables",
     "axisymmetric": "axisymmetric_tables",
+    "two-centres": "two_centres_tables",
     "kernels": "kernel_tables",
     "taylor": "taylor_tables",
 }

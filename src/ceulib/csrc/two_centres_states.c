@@ -264,16 +264,32 @@ INLINE equation reduce(const orbit *motion, dd elapsed, moment *when)
     return (equation){time.high, middle - radius, middle + radius};
 }
 
+/* The slope all but vanishes beside a centre. A step is therefore no longer than if either
+ * coordinate kept its present pace while the other went through its cycles. */
+INLINE vec longest_step(const orbit *motion, const vec paces[2], vec miss)
+{
+    vec longest = v_all(INFINITY);
+    for (int k = LAM; k <= MU; k++) {
+        const arc *path = &motion->arcs[k];
+        vec half = path->half_period.high;
+        vec cycles = v_abs(miss) / v_fma(paces[1 - k], half, path->half_time.high);
+        longest = v_select(v_less(v_all(0), path->ratio), v_min(half * (cycles + 0.25), longest),
+                           longest);
+    }
+    return longest;
+}
+
 /* Improve the offset until it is right. Returns the lanes in which that failed. */
 INLINE vbits solve(const orbit *motion, const ladder steps[2], equation goal, moment *when,
                    vbits active)
 {
     vec fastest = v_max(motion->arcs[LAM].rate * steps[LAM].stretch,
                         motion->arcs[MU].rate * steps[MU].stretch);
+    vec previous = v_all(0), stride = v_all(1);
     for (int count = 0; count < MOST_ITERATIONS && v_any(active); count++) {
         point points[2];
         locate_both(motion, steps, when, points);
-        vec miss = -goal.time, size = v_all(0), slope = size, second = size, third = size;
+        vec miss = -goal.time, size = v_all(0), second = size, third = size, paces[2];
         for (int k = LAM; k <= MU; k++) {
             vec time = time_at(&motion->arcs[k], &points[k]);
             course now = course_at(&motion->arcs[k], &points[k]);
@@ -284,21 +300,27 @@ INLINE vbits solve(const orbit *motion, const ladder steps[2], equation goal, mo
             time = v_select(when->early[k], early_time(&motion->arcs[k], span, pace), time);
             miss += time;
             size += v_abs(time);
-            slope += pace[0];
+            paces[k] = pace[0];
             second += pace[1];
             third += 2 * (now.velocity * now.velocity + v_abs(now.s * now.acceleration));
         }
         vbits too_soon = v_less(miss, v_all(0));
         goal.low = v_select(too_soon, when->offset, goal.low);
         goal.high = v_select(too_soon, goal.high, when->offset);
-        vec inverse = 1 / slope, newton = -miss * inverse, bend = second * inverse;
+        vec inverse = 1 / (paces[LAM] + paces[MU]), newton = -miss * inverse,
+            bend = second * inverse;
         vec step = newton / v_max(1 + 0.5 * newton * bend, v_all(0.25));
+        step = v_copysign(v_min(v_abs(step), longest_step(motion, paces, miss)), newton);
+        /* Near a dividing curve the time is exponential, and equal steps would creep along it. */
+        stride = v_select(v_less(v_abs(step - previous), 0.25 * v_abs(step)), 2 * stride, v_all(1));
+        previous = step;
         /* The error after this step is its cube, in units of the shortest scale of time. */
         vec scale = bend * bend + third * inverse + fastest * fastest;
         vbits last = v_less(newton * newton * scale, v_all(0x1p-37));
         vec width = goal.high - goal.low;
         vbits stuck = v_at_most(v_abs(miss), DBL_EPSILON * size) |
                       v_at_most(width, DBL_EPSILON * v_abs(when->offset));
+        step = v_select(last, step, stride * step);
         vbits trusted = last | v_less(v_abs(step), 0.75 * width);
         vec next = v_select(trusted, when->offset + step, 0.5 * (goal.low + goal.high));
         when->offset = v_select(active & (last | ~stuck), next, when->offset);

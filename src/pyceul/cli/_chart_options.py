@@ -16,13 +16,24 @@ def add_chart_options(
     parser: argparse.ArgumentParser, axes: tuple[str, str], grid: tuple[int, int]
 ) -> None:
     """Add the options of every chart. `axes` are the names that the help gives to the grid."""
+    add_output_options(parser, CHART_SUFFIXES, axes, grid)
+    parser.add_argument("--workers", type=int, help="threads (default: every usable core)")
+
+
+def add_output_options(
+    parser: argparse.ArgumentParser,
+    suffixes: Sequence[str],
+    axes: tuple[str, str],
+    grid: tuple[int, int],
+) -> None:
+    """Add the files, the grid and the title."""
     parser.add_argument(
         "-o",
         "--output",
         action="append",
         required=True,
         metavar="FILE",
-        help=f"ending in {', '.join(CHART_SUFFIXES)}; may be repeated",
+        help=f"ending in {', '.join(suffixes)}; may be repeated",
     )
     parser.add_argument(
         "--grid",
@@ -33,7 +44,6 @@ def add_chart_options(
         help=f"cells along each axis (default: {grid[0]} {grid[1]})",
     )
     parser.add_argument("--title", help="replaces the picture's title")
-    parser.add_argument("--workers", type=int, help="threads (default: every usable core)")
 
 
 def check_chart_options(arguments: argparse.Namespace) -> None:

@@ -1,8 +1,6 @@
 """pyceul stability circular."""
 
 import argparse
-import importlib
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,8 +10,7 @@ from pyceul.axisymmetric import CircularOrbit, Potential
 from pyceul.axisymmetric._circular import SHOWN, number_text
 from pyceul.axisymmetric._radii import FREQUENCIES
 from pyceul.cli._output import print_json, print_table, tell
-from pyceul.io._charts import PICTURE_SUFFIXES
-from pyceul.io._writing import require_writable
+from pyceul.io._charts import PICTURE_SUFFIXES, require_picture
 from pyceul.stability._scales import Scale
 
 _PLANETS = ("earth", "jupiter", "saturn")
@@ -80,7 +77,7 @@ def run(arguments: argparse.Namespace) -> None:
     if inner == outer and (ratios or arguments.output):
         raise ValueError("--resonance and --output need --range, or more than one radius")
     if arguments.output:
-        _check_picture(arguments.output)
+        require_picture(arguments.output)
     changes = potential.stability_changes(inner, outer).tolist() if inner < outer else []
     resonances = [potential.resonant_radii(inner, outer, **ratio).tolist() for ratio in ratios]
 
@@ -144,13 +141,6 @@ def _ratio(pair: list[str]) -> dict[str, float]:
             f"got {' '.join(pair)!r}"
         )
     return ratio
-
-
-def _check_picture(path: str) -> None:
-    if Path(path).suffix.lower() not in PICTURE_SUFFIXES:
-        raise ValueError(f"the output {path!r} must end in one of {', '.join(PICTURE_SUFFIXES)}")
-    require_writable(path)
-    importlib.import_module("pyceul.plot")
 
 
 def _records(orbits: CircularOrbit) -> list[dict[str, Any]]:

@@ -25,8 +25,9 @@ _COMMANDS = {
     ),
     "chart": (
         "chart stability over two parameters",
-        ["_triangle_chart", "_pendulum_chart"],
+        ["_triangle_chart", "_pendulum_chart", "_two_centres_chart"],
     ),
+    "orbit": ("find and draw one orbit", ["_two_centres_orbit"]),
 }
 
 

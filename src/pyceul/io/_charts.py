@@ -1,5 +1,6 @@
 """Charts to and from files."""
 
+import importlib
 import os
 from functools import partial
 from pathlib import Path
@@ -18,6 +19,15 @@ from pyceul.stability._kinds import LABELS, VERDICTS
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 CHART_SUFFIXES = (*PICTURE_SUFFIXES, ".npz", ".csv")
 _CSV_ROWS_AT_ONCE = 65536
+
+
+def require_picture(path: str | os.PathLike[str]) -> None:
+    """Find out before computing whether a picture can be drawn and written there."""
+    if Path(path).suffix.lower() not in PICTURE_SUFFIXES:
+        endings = ", ".join(PICTURE_SUFFIXES)
+        raise ValueError(f"the output {os.fspath(path)!r} must end in one of {endings}")
+    require_writable(path)
+    importlib.import_module("pyceul.plot")
 
 
 def save_chart(chart: Chart, path: str | os.PathLike[str], **picture_options: Any) -> None:

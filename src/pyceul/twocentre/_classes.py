@@ -199,9 +199,7 @@ def _name(
     centres: TwoCentres, standing: _Standing, lam: Floats, mu: Floats, places: dict[str, Any]
 ) -> Names:
     """`places` says where the body is, and is empty if only the constants are known."""
-    lying = {
-        name: (side == 0) & places.get(name, False) for name, side in standing.sides.items()
-    }
+    lying = {name: (side == 0) & places.get(name, False) for name, side in standing.sides.items()}
     if has_classes(centres):
         rows = _charlier_rows(centres, standing, lying, places.get("lighter side", False))
     else:

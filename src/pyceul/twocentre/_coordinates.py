@@ -57,7 +57,14 @@ def to_spheroidal(c: float, states: Floats) -> Floats:
     across = (vy + 1j * vz) * np.exp(-1j * azimuth)
     rates = (vx + 1j * across.real) / _off_centres(at)
     turning = np.where(rho > 0, across.imag / np.where(rho > 0, rho, 1), 0)
-    columns = (c * at.cosh, c * at.cos, azimuth, at.sinh * rates.real, -at.sin * rates.imag, turning)
+    columns = (
+        c * at.cosh,
+        c * at.cos,
+        azimuth,
+        at.sinh * rates.real,
+        -at.sin * rates.imag,
+        turning,
+    )
     return np.stack(columns, axis=-1)
 
 

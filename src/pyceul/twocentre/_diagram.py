@@ -78,7 +78,9 @@ def make_diagram(centres: TwoCentres, energy: ArrayLike | None, alpha: ArrayLike
     """Implement `TwoCentres.diagram`."""
     axes = []
     given = {"energy": energy, "separation_constant": alpha}
-    for (name, values), limits, count in zip(given.items(), usual_limits(centres), GRID, strict=True):
+    for (name, values), limits, count in zip(
+        given.items(), usual_limits(centres), GRID, strict=True
+    ):
         axis = np.linspace(*limits, count) if values is None else axis_array(name, values)
         require(f"the length of {name}", len(axis), len(axis) > 1, "at least 2")
         require(name, axis[1:], np.diff(axis) > 0, "rising")

@@ -81,7 +81,9 @@ def moved_to_phases(centres: TwoCentres, state: Floats, phases: ArrayLike) -> Fl
     """Return states of the same orbit with z = 0 and y >= 0, at phases of shape (..., 2)."""
     wanted = real_array("phases", phases)
     if wanted.shape[-1:] != (2,):
-        raise ValueError(f"phases must have a last axis of lam's and mu's, got shape {wanted.shape}")
+        raise ValueError(
+            f"phases must have a last axis of lam's and mu's, got shape {wanted.shape}"
+        )
     require("phases", wanted, np.abs(wanted) < 1e9, "below 1e9 in size")
     facts, records = prepare(centres, state)
     if np.isinf(facts["lam_max"]):

@@ -114,7 +114,9 @@ def _interval(centres: TwoCentres, energy: float, kind: str, centre: int) -> tup
         "lemniscate": (curves["segment"], split),
         "satellite": (max(curves["segment"], split), curves[f"ray {centre}"]),
     }[kind]
-    margins = [_MARGIN * max(abs(end), (centres.gm1 + centres.gm2) * centres.c) for end in (low, high)]
+    margins = [
+        _MARGIN * max(abs(end), (centres.gm1 + centres.gm2) * centres.c) for end in (low, high)
+    ]
     if not low + margins[0] < high - margins[1]:
         about = f" about centre {centre}" if kind == "satellite" else ""
         raise ValueError(f"there is no {kind} orbit{about} of energy {energy}")

@@ -79,7 +79,9 @@ def _regularise(centres: TwoCentres, state: Floats) -> _Start:
         rho = (y * y + z * z).sqrt()
         r1, r2 = (((x - centre) ** 2 + rho * rho).sqrt() for centre in (-1, 1))
         if not r1 * r2:
-            raise ValueError("the regularised equations cannot start on a centre, even an empty one")
+            raise ValueError(
+                "the regularised equations cannot start on a centre, even an empty one"
+            )
         energy = (vx * vx + vy * vy + vz * vz) / 2 - gm1 / r1 - gm2 / r2
         ny, nz = (y / rho, z / rho) if rho else (Decimal(1), zero)
         v_rho, v_phi = vy * ny + vz * nz, vz * ny - vy * nz

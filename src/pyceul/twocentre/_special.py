@@ -150,7 +150,9 @@ def _balanced_planes(gm1: float, gm2: float, radius: float) -> list[float]:
         far = turn + (16 * max(abs(gm1), abs(gm2)) / abs(gm1 + gm2) if gm1 + gm2 else 0) * turn
         pieces = [*pairwise([-far, -turn, -1]), *pairwise([1, turn, far])]
     roots = {
-        0.0 if gm1 == gm2 and low <= 0 <= high else brentq(imbalance, low, high, xtol=1e-18, maxiter=500)
+        0.0
+        if gm1 == gm2 and low <= 0 <= high
+        else brentq(imbalance, low, high, xtol=1e-18, maxiter=500)
         for low, high in pieces
         if imbalance(low) * imbalance(high) <= 0
     }
