@@ -367,10 +367,20 @@ INLINE void write_state(const orbit *motion, const ladder steps[2], const moment
     state[0] = v_select(v_less(mu_gap, v_all(0.25)), near, length * now[LAM].s * now[MU].s);
 
     vec speed = motion->speed / (widths[LAM] * widths[LAM] + widths[MU] * widths[MU]);
-    vec rho = widths[LAM] * widths[MU], v_phi = zero;
+    vec lam = now[LAM].s, mu = now[MU].s, rho = widths[LAM] * widths[MU], v_phi = zero;
     vec v_rho = speed * (growths[LAM] * widths[MU] - widths[LAM] * growths[MU]);
-    state[3] = speed * motion->reflection *
-               (now[LAM].velocity * now[MU].s + now[LAM].s * now[MU].velocity);
+    vec vx = speed * (now[LAM].velocity * mu + lam * now[MU].velocity);
+
+    /* Far out, the angular momentum is a small difference of products. There these velocities keep
+     * only their part across the radius, and the rest is added along the position as rounded. */
+    vbits far = v_less(v_all(16), lam);
+    vec u_rate = growths[LAM] / lam, v_rate = -(now[MU].velocity * widths[MU] + growths[MU] * mu);
+    vec outer = widths[LAM] * lam, inner = widths[MU] * mu;
+    vec share = speed / (lam * mu * lam * mu + rho * rho),
+        swing = share * (outer * v_rate + inner * u_rate);
+    vec outward = v_where(far, share * (outer * u_rate - inner * v_rate) / motion->length);
+    vx = v_select(far, -swing * rho, vx);
+    v_rho = v_select(far, swing * lam * mu, v_rho);
 
     vec y = motion->across[0], z = motion->across[1];
     vbits spatial = ~v_equal(motion->momentum, zero);
@@ -383,8 +393,8 @@ INLINE void write_state(const orbit *motion, const ladder steps[2], const moment
     /* Adding zero turns -0 into 0. */
     state[1] = motion->length * rho * y + 0.0;
     state[2] = motion->length * rho * z + 0.0;
-    state[4] = (v_rho * y - v_phi * z) + 0.0;
-    state[5] = (v_rho * z + v_phi * y) + 0.0;
+    vec rest[3] = {vx * motion->reflection, v_rho * y - v_phi * z, v_rho * z + v_phi * y};
+    for (int k = 0; k < 3; k++) state[3 + k] = v_fma(outward, state[k], rest[k]) + 0.0;
 }
 
 static void state_at_time(const orbit *motion, const ladder steps[2], vec t, vec state[6])

@@ -69,9 +69,8 @@ def _projected(orbit: Orbit, states: Floats, planar: bool) -> Floats:
     """Return x + i y, with y across the axis in the orbit's own plane."""
     across = states[..., 1] + 1j * states[..., 2]
     _, y, z, _, vy, vz = orbit.start
-    tilt = (
-        np.angle(max(complex(y, z), complex(vy, vz) * orbit._facts["time_unit"], key=abs)) % np.pi
-    )
+    in_plane = np.array([y + 1j * z, (vy + 1j * vz) * orbit._facts["time_unit"]])
+    tilt = np.angle(in_plane[np.abs(in_plane).argmax()]) % np.pi
     height = (across * np.exp(-1j * tilt)).real if planar else np.abs(across)
     points: Floats = states[..., 0] + 1j * height
     return points
@@ -98,10 +97,8 @@ def _path(orbit: Orbit, start: float, end: float, planar: bool) -> Floats:
 def _draw_region(ax: Axes, orbit: Orbit, furthest: float, planar: bool) -> Floats:
     """Shade the region that the orbit may fill, and return its outline."""
     c, (inner, outer), (left, right) = orbit.centres.c, orbit.lam_range, orbit.mu_range
-    lams = c * np.cosh(
-        np.linspace(*np.arccosh(np.maximum(np.array([inner, furthest]) / c, 1)), 300)
-    )
-    mus = c * np.cos(np.linspace(*np.arccos(np.clip(orbit.mu_range / c, -1, 1)), 300))
+    u, v = np.arccosh(np.maximum([inner / c, furthest / c], 1)), np.arccos(orbit.mu_range / c)
+    lams, mus = c * np.cosh(np.linspace(u[0], u[1], 300)), c * np.cos(np.linspace(v[0], v[1], 300))
     sides = [
         (place_at(c, inner, mus), inner > c),
         (place_at(c, lams, right), right < c),
@@ -114,7 +111,9 @@ def _draw_region(ax: Axes, orbit: Orbit, furthest: float, planar: bool) -> Float
         ax.fill(outline.real, sign * outline.imag, color=_REGION, lw=0.3, zorder=0)
         for edge, (_, bounds) in zip(edges, sides, strict=True):
             if bounds:
-                ax.plot(edge.real, sign * edge.imag, color=_BOUNDARY, lw=1, label="boundary")
+                ax.plot(
+                    edge.real, sign * edge.imag, color=_BOUNDARY, lw=1, zorder=3, label="boundary"
+                )
     return np.concatenate([outline, outline.conj()]) if planar else outline
 
 

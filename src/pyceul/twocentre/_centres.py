@@ -196,11 +196,11 @@ class TwoCentres:
 
         Examples
         --------
-        >>> TwoCentres(1, 0.25, 1).dividing_curves(-0.5)
-        {'segment': -0.75, 'ray 1': 1.25, 'ray 2': -0.25, 'ellipse': -0.78125, 'hyperbola': -0.28125}
+        >>> TwoCentres(1, 0.25, 1).dividing_curves(-0.75)
+        {'segment': -0.5, 'ray 1': 1.5, 'ray 2': 0.0, 'ellipse': nan, 'hyperbola': -0.1875}
         """
         curves = _curves.dividing_curves(self, real_array("energy", energy))
-        return {name: plain(alpha) for name, alpha in curves.items()}
+        return {name: plain(alpha + 0.0) for name, alpha in curves.items()}
 
     def allowed_range(self, energy: ArrayLike) -> tuple[Any, Any]:
         """Return the least and the greatest separation constant that allow planar motion.
@@ -220,7 +220,7 @@ class TwoCentres:
 
         Examples
         --------
-        >>> TwoCentres(1, 0.25, 1).diagram([-0.5, 0.5], [-0.5, 0.2]).charlier_class.tolist()
+        >>> TwoCentres(1, 0.25, 1).diagram([-0.5, 0.5], [-0.5, 0.3]).charlier_class.tolist()
         [['Ib-alpha', 'Ib-gamma'], ['IIa-gamma', None]]
         """
         return make_diagram(self, energy, separation_constant)
@@ -294,7 +294,7 @@ class TwoCentres:
         return _special.ellipse(self, real_number("semi_major_axis", semi_major_axis))
 
     def hyperbolic_swing(self, energy: float) -> PeriodicOrbit:
-        """Return the swing between the centres along the hyperbola ``mu = (gm2 - gm1) / (2 energy)``.
+        """Return the swing between the centres on the hyperbola ``mu = (gm2 - gm1) / (2 h)``.
 
         The stability is that within the plane, and the monodromy matrix is for mu and its rate in
         the regularised time.

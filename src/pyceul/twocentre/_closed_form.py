@@ -9,14 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ceulib import _two_centres as kernels
-from pyceul._arguments import Floats, require_memory
+from pyceul._arguments import Floats, require, require_memory
 from pyceul._parallel import Parallel
 from pyceul.kepler._arrays import frozen, state_array
 
 if TYPE_CHECKING:
     from pyceul.twocentre._centres import TwoCentres
 
-_NEAREST, _FURTHEST = 1e-30, 1e20
+# In units of c, and of the speed of a circle of that radius.
+_NEAREST, _FURTHEST, _FASTEST = 1e-30, 1e20, 1e30
 _ORBITS_A_CHUNK, _STATES_A_CHUNK = 2048, 32768
 
 
@@ -60,6 +61,9 @@ def checked_states(centres: TwoCentres, state: ArrayLike) -> Floats:
                 f"state must lie within {_FURTHEST:g} c of the centres, got "
                 f"{states[too_far][0].tolist()} with c = {c}; pyceul.kepler serves further out"
             )
+    fastest = _FASTEST * ((abs(centres.gm1) + abs(centres.gm2)) / c) ** 0.5
+    speeds = np.abs(states[..., 3:])
+    require("a speed", speeds, speeds <= fastest, f"at most {fastest:.3g} for these centres")
     return states
 
 

@@ -1,4 +1,4 @@
-"""Spheroidal coordinates (lam, mu, phi), and the elliptic ones (u, v) that are regular in the plane.
+"""Spheroidal coordinates (lam, mu, phi), and elliptic ones (u, v), which are regular in a plane.
 
 They are tied by x + i rho = c cosh(u + i v), lam = c cosh u and mu = c cos v.
 """

@@ -1,6 +1,6 @@
 """The curves that divide the plane of the energy h and the separation constant alpha.
 
-In the planar problem lam moves where L = h lam^2 + (gm1 + gm2) lam + alpha is positive, and mu where
+In the plane, lam moves where L = h lam^2 + (gm1 + gm2) lam + alpha is positive, and mu where
 M = h mu^2 + (gm1 - gm2) mu + alpha is negative. On each curve, one of them has a double root or a
 root on the axis.
 """

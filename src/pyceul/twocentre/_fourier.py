@@ -29,7 +29,7 @@ _HIGHEST_DEGREE, _MOST_TERMS = 100, 300_000_000
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class DoubleFourierSeries:
-    """A coordinate as the sum of ``coefficients[j, k] cos(j a + k b)``, from `Orbit.fourier_series`.
+    """The sum of ``coefficients[j, k] cos(j a + k b)``, from `Orbit.fourier_series`.
 
     Here a and b are the angles of lam and mu. Call it with times to sum it.
 

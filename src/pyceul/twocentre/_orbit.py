@@ -74,7 +74,7 @@ class Orbit:
     >>> orbit.kind, orbit.charlier_class
     ('lemniscate', 'Ib-alpha')
     >>> orbit.periods.round(6)
-    array([ 6.878622, 10.358128])
+    array([ 6.878623, 10.358128])
     """
 
     centres: TwoCentres
@@ -241,7 +241,7 @@ class Orbit:
         >>> from pyceul.twocentre import TwoCentres
         >>> orbit = TwoCentres(1, 0.25, 1).orbit([3, 2, 1, -1, -0.5, 0.1])
         >>> round(orbit.fly_by().deflection, 6)
-        1.482
+        1.609236
         """
         return find_fly_by(self)
 

@@ -2,7 +2,7 @@
 
 With c = 1 and dt = r1 r2 dtau, the motion splits into that of two points. One has the coordinates
 (lam, a) on a hyperboloid, and the other (mu, b) on a sphere, where a and b are complex and
-y + i z = a b. In the plane, a = sinh u and b = sin v. Nothing is singular on the axis or at a centre.
+y + i z = a b. In the plane, a = sinh u and b = sin v. The axis and the centres are regular.
 """
 
 from __future__ import annotations
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 _TIME = 9
 _MOST_STEPS = 200_000
+# At an equilibrium nothing else would limit a step.
+_LONGEST_STEP = 2.0**16
 
 
 class _Start(NamedTuple):
@@ -38,7 +40,7 @@ class _Start(NamedTuple):
 
 
 def _rates(_: Any, y: Any, total: Any, excess: Any, h: Any, spin: Any, unit: Any, _end: Any) -> Any:
-    """The point on the sphere is turned by its angular velocity, (spin, turn1, turn2)."""
+    """Return the rates, with (spin, turn1, turn2) as the angular velocity on the sphere."""
     a1, a2, a1_rate, a2_rate, mu, b1, b2, turn1, turn2 = y[:_TIME]
     lam_squared = 1 + a1**2 + a2**2
     outward = total * np.sqrt(lam_squared) + 2 * h * lam_squared
@@ -122,6 +124,7 @@ def _sample(start: _Start, times: Floats) -> Floats:
         events=_arrival,
         dense_output=True,
         precision="double-double",
+        max_step=_LONGEST_STEP,
         max_steps=_MOST_STEPS,
     )
     dense, taus = run.sol, Pair(run.t, run.t_low)
@@ -141,5 +144,5 @@ def _sample(start: _Start, times: Floats) -> Floats:
         return np.array([late, pace * (taus[after] - taus[first]).high, 0 * late])
 
     ends = np.zeros(len(times)), np.ones(len(times))
-    fractions = solve_between(lateness, *ends, first, after, times)  # type: ignore[arg-type]
+    fractions = solve_between(lateness, *ends, first, after, times)
     return values_at(fractions, first, after)[..., 0].T
