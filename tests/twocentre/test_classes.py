@@ -66,6 +66,12 @@ def test_a_mirror_image_a_tilt_and_the_constants_alone_give_the_same_class(case)
         assert centres.orbit_with(case["h"], case["alpha"]).charlier_class == case["charlier_class"]
 
 
+def test_an_orbit_made_with_zero_energy_escapes():
+    orbits = USUAL.orbit_with(0, -1, phases=np.random.default_rng(4).uniform(-3, 3, (50, 2)))
+    assert np.isinf(orbits.lam_range[:, 1]).all()
+    assert orbits.energy.max() < 1e-14
+
+
 def test_the_distance_to_a_curve_and_the_tolerance():
     state = USUAL.orbit_with(-0.4, -0.85 + 1e-9).start
     orbit = USUAL.orbit(state)

@@ -29,7 +29,7 @@ enum { CEU_EACH_CENTRE_FACT(CEU_FACT_INDEX) CEU_CENTRE_FACT_COUNT };
 #define CEU_CENTRE_FACT_NAMES CEU_EACH_CENTRE_FACT(CEU_FACT_NAME)
 
 /* The facts begin with this many integrals, and a record holds this many doubles. */
-enum { CEU_CENTRE_INTEGRALS = 3, CEU_CENTRE_RECORD = 80 };
+enum { CEU_CENTRE_INTEGRALS = 3, CEU_CENTRE_RECORD = 83 };
 
 /* Starting states, from 1e-30 c to 1e20 c away from each centre that has a mass. */
 typedef struct {

@@ -43,7 +43,8 @@ typedef struct {
 typedef struct {
     arc arcs[2];
     dd time_scale;
-    vec reach; /* the regularised time from the base of lam to its end, or to infinity */
+    dd reach; /* the regularised time from the base of lam to its end, or to infinity */
+    vec start_end, start_offset; /* lam starts at start_end * reach + start_offset */
     vec length, speed, reflection, momentum, start_turn, across[2];
 } orbit;
 

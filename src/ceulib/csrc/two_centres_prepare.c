@@ -93,18 +93,21 @@ static quartic separate(const meridian *at, int coordinate, dd s, dd width, dd o
     dd h = curve.energy, around = dd_mul(at->v_phi, other_width);
     curve.values[START] = dd_scale(dd_fma(turning, turning, n_square(around)), 0.5 * side);
     curve.slopes[START] = dd_fma(n_times(h, 2), s, curve.strength);
+    /* Far out, the poles are reached by way of alpha, which must follow any change of the energy.
+     */
+    dd constant = dd_fma(dd_sub(at->energy, h), n_square(s), at->constant);
     for (int k = LEFT; k <= RIGHT; k++) {
         vec sign = v_all(k == LEFT ? -1 : 1);
+        curve.slopes[k] = dd_add(dd_scale(h, 2 * sign), curve.strength);
         dd x = dd_neg(curve.origin.offsets[k]),
            change = dd_mul(x, dd_fma(h, x, curve.slopes[START]));
-        dd far = dd_add(dd_add(h, at->constant), dd_scale(curve.strength, sign));
+        dd far = dd_add(dd_add(h, constant), dd_scale(curve.strength, sign));
         dd value = dd_select(v_less(v_all(2), s.high), far, dd_add(curve.values[START], change));
         /* A root of Q on the pole would take for ever to reach. It is moved by less than rounding.
          */
-        vec nudge =
-            0x1p-8 * NOISE * n_size(x) * (n_size(curve.slopes[START]) + n_size(h) * n_size(x));
+        vec length = v_min(n_size(x), v_all(1));
+        vec nudge = 0x1p-8 * NOISE * length * (n_size(curve.slopes[k]) + n_size(h) * length);
         curve.values[k] = dd_select(is_zero(value), dd_from(side * nudge), value);
-        curve.slopes[k] = dd_add(dd_scale(h, 2 * sign), curve.strength);
     }
     return curve;
 }
@@ -351,7 +354,10 @@ static void prepare(const meridian *at, vec length, orbit *motion, vec *facts)
     }
     vec unit = v_binade(length);
     motion->time_scale = dd_div(dd_from(at->speed / unit), dd_from(length / unit));
-    motion->reach = parts[LAM].reach.high;
+    motion->reach = parts[LAM].reach;
+    motion->start_end = v_round(motion->arcs[LAM].start.high / motion->reach.high);
+    motion->start_offset =
+        dd_fma(dd_from(-motion->start_end), parts[LAM].reach, motion->arcs[LAM].start).high;
     motion->length = length;
     motion->speed = at->speed;
     motion->reflection = forms[MU].reflection;
@@ -370,7 +376,7 @@ static void prepare(const meridian *at, vec length, orbit *motion, vec *facts)
     facts[CEU_FACT_left_gap] = curves[MU].values[LEFT].high * area_rate * area_rate;
     facts[CEU_FACT_right_gap] = curves[MU].values[RIGHT].high * area_rate * area_rate;
     facts[CEU_FACT_azimuth_frequency] = v_where(bound, turn_rate.high * at->speed / length) + 0.0;
-    facts[CEU_FACT_escape_time] = v_select(bound, v_all(INFINITY), motion->reach / area_rate);
+    facts[CEU_FACT_escape_time] = v_select(bound, v_all(INFINITY), motion->reach.high / area_rate);
     facts[CEU_FACT_time_unit] = length / at->speed;
 }
 

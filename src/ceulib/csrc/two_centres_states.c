@@ -118,15 +118,16 @@ INLINE void locate_both(const orbit *motion, const ladder steps[2], const moment
 {
     const arc *lam = &motion->arcs[LAM];
     vbits escapes = v_less(lam->ratio, v_all(0));
-    vec offset = when->offset + v_where(when->early[LAM], lam->start.high);
+    vec end = v_select(when->early[LAM], motion->start_end, when->end);
+    vec offset = when->offset + v_where(when->early[LAM], motion->start_offset);
     vec mu_time =
         (when->mu_origin + when->offset) + v_where(when->early[MU], motion->arcs[MU].start.high);
-    vec time = when->end * motion->reach + offset, sense = v_copysign(v_all(1), time);
-    vec left = (1 - sense * when->end) * motion->reach - sense * offset;
+    vec time = end * motion->reach.high + offset, sense = v_copysign(v_all(1), time);
+    vec left = (1 - sense * end) * motion->reach.high - sense * offset;
     vbits far =
-        escapes & v_less(2 * left, v_min(motion->reach, 1 / (lam->rate * steps[LAM].stretch)));
+        escapes & v_less(2 * left, v_min(motion->reach.high, 1 / (lam->rate * steps[LAM].stretch)));
     vec wanted = v_select(escapes, v_select(far, sense * left, time), offset);
-    points[LAM] = locate(lam, &steps[LAM], v_where(~escapes, when->end), wanted);
+    points[LAM] = locate(lam, &steps[LAM], v_where(~escapes, end), wanted);
     points[MU] = locate(&motion->arcs[MU], &steps[MU], v_all(0), mu_time);
     if (v_any(far)) points[LAM] = point_select(far, before_infinity(lam, points[LAM]), points[LAM]);
 }
@@ -202,9 +203,9 @@ INLINE void guess_escaping(const orbit *motion, vec mu_rate, vec time, vec *gone
     vec scaled = 2 * time / lam->clock[2], square = v_max(far.square, v_all(0));
     vec parabolic = v_rough_cbrt(
         v_min(v_max((3.0 / 16) * square * square * scaled, v_all(1e-290)), v_all(1e290)));
-    vec late = lam->rate * motion->reach * v_max(parabolic, far.linear * far.linear * scaled);
+    vec late = lam->rate * motion->reach.high * v_max(parabolic, far.linear * far.linear * scaled);
     vec uniform = time / (0.5 * lam->rate * lam->clock[0] + mu_rate + DBL_MIN);
-    *gone = v_min(uniform / v_max(motion->reach - uniform, v_all(0)), late);
+    *gone = v_min(uniform / v_max(motion->reach.high - uniform, v_all(0)), late);
     *left = v_all(1);
 }
 
@@ -243,12 +244,13 @@ INLINE equation reduce(const orbit *motion, dd elapsed, moment *when)
     }
     vbits late = v_less(left, gone) & ~when->early[LAM];
     when->end = v_where(late, v_copysign(v_all(1), since));
-    when->offset = v_times_sign(v_select(late, -left, gone) / (gone + left) * motion->reach, since);
+    when->offset =
+        v_times_sign(v_select(late, -left, gone) / (gone + left) * motion->reach.high, since);
     mean_rate = v_select(when->early[LAM], lam->start_pace[0] + mu_rate.high, mean_rate);
     when->offset = v_select(when->early[LAM], since / mean_rate, when->offset);
 
     dd mu_time = dd_fma(dd_from(when->skipped[LAM]), lam->half_period, shift);
-    mu_time = dd_add(mu_time, dd_from(when->end * motion->reach));
+    mu_time = dd_add(mu_time, dd_scale(motion->reach, when->end));
     when->skipped[MU] = 2 * v_round(0.5 * mu_time.high / mu->half_period.high);
     when->mu_origin = dd_fma(dd_from(-when->skipped[MU]), mu->half_period, mu_time).high;
     for (int k = LAM; k <= MU; k++)
@@ -259,8 +261,8 @@ INLINE equation reduce(const orbit *motion, dd elapsed, moment *when)
     for (int k = LAM; k <= MU; k++)
         wobble += v_select(when->early[k], v_abs(elapsed.high), motion->arcs[k].half_time.high);
     escapes &= ~when->early[LAM];
-    vec middle = v_where(~escapes, since / mean_rate) - when->end * motion->reach;
-    vec radius = v_select(escapes, motion->reach, 1.01 * wobble / mean_rate);
+    vec middle = v_where(~escapes, since / mean_rate) - when->end * motion->reach.high;
+    vec radius = v_select(escapes, motion->reach.high, 1.01 * wobble / mean_rate);
     return (equation){time.high, middle - radius, middle + radius};
 }
 
@@ -419,7 +421,7 @@ static void state_at_phases(const orbit *motion, const ladder steps[2], const ve
 {
     vec mu_phase = phases[MU] / PI - v_where(v_less(motion->reflection, v_all(0)), v_all(1));
     moment when = {.end = v_round(phases[LAM] / PI)};
-    when.offset = (phases[LAM] - when.end * PI) / PI * motion->reach;
+    when.offset = (phases[LAM] - when.end * PI) / PI * motion->reach.high;
     when.mu_origin = mu_phase * motion->arcs[MU].half_period.high - when.offset;
     write_state(motion, steps, &when, state);
 }

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
@@ -25,13 +26,13 @@ def axes_or_new(ax: Axes | None) -> Axes:
     return ax
 
 
-def add_text(ax: Axes, title: str, across: str, up: str) -> None:
+def add_text(ax: Axes, title: str, across: str, up: str, **placing: Any) -> None:
     """Name the picture and its axes, and give each label one key."""
     ax.set(xlabel=across, ylabel=up)
     ax.set_title(title, fontsize=11)
     handles, labels = ax.get_legend_handles_labels()
     keys = dict(zip(labels, handles, strict=True))
-    ax.legend(keys.values(), keys, fontsize=8, framealpha=0.85, edgecolor="none")
+    ax.legend(keys.values(), keys, fontsize=8, framealpha=0.85, edgecolor="none", **placing)
 
 
 def save_picture(draw: Callable[[Axes], object], path: str | os.PathLike[str]) -> None:

@@ -12,6 +12,7 @@ _PERIODS, _MOST_PERIODS = 12, 2000
 _POINTS_A_PERIOD, _REFINEMENTS, _LONGEST_CHORD, _SHARPEST_TURN = 24, 14, 0.02, 0.08
 # An orbit that goes this many times further out than it starts is drawn as a fly-by.
 _DISTANT = 1e3
+_WITHOUT_REGION = ("ellipse", "hyperbola", "collinear", "equilibrium")
 _PATH, _REGION, _BOUNDARY = "#2171b5", "#e8f0f8", "#d95f02"
 
 
@@ -22,8 +23,10 @@ def draw_orbit(orbit: Orbit, ax: Axes | None, duration: float | None) -> Axes:
     planar = orbit.nearest_curve is not None
     path = _path(orbit, start, end, planar)
     reach = (np.abs(path - c) + np.abs(path + c)).max() / 2
-    whole = orbit.lam_range[1] < 1.5 * reach
-    outline = _draw_region(ax, orbit, orbit.lam_range[1] if whole else 4 * reach, planar)
+    whole, shown = orbit.lam_range[1] < 1.5 * reach, path
+    if orbit.kind not in _WITHOUT_REGION:
+        outline = _draw_region(ax, orbit, orbit.lam_range[1] if whole else 4 * reach, planar)
+        shown = np.concatenate([path, outline]) if whole else path
 
     ax.plot(path.real, path.imag, color=_PATH, lw=0.8, label="orbit")
     first = _projected(orbit, orbit.start, planar)
@@ -34,10 +37,17 @@ def draw_orbit(orbit: Orbit, ax: Axes | None, duration: float | None) -> Axes:
         if gm:
             size = 3 + 4 * abs(gm) ** (1 / 3)
             ax.plot(x, 0, "o", color="black", mfc=face, ms=size, zorder=4, label=label)
-    _frame(ax, np.concatenate([path, outline]) if whole else path, c)
+    _frame(ax, shown, c)
     in_xy = not orbit.start[[2, 5]].any()
     up = ("$y$" if in_xy else "across the axis") if planar else r"distance from the axis  $\rho$"
-    add_text(ax, orbit._title[0].upper() + orbit._title[1:], "$x$", up)
+    add_text(
+        ax,
+        orbit._title[0].upper() + orbit._title[1:],
+        "$x$",
+        up,
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+    )
     return ax
 
 
@@ -112,14 +122,15 @@ def _draw_region(ax: Axes, orbit: Orbit, furthest: float, planar: bool) -> Float
         for edge, (_, bounds) in zip(edges, sides, strict=True):
             if bounds:
                 ax.plot(
-                    edge.real, sign * edge.imag, color=_BOUNDARY, lw=1, zorder=3, label="boundary"
+                    edge.real, sign * edge.imag, color=_BOUNDARY, lw=1.5, zorder=1, label="boundary"
                 )
     return np.concatenate([outline, outline.conj()]) if planar else outline
 
 
 def _frame(ax: Axes, points: Floats, c: float) -> None:
     """Show the points, and both centres unless that would shrink the orbit to a dot."""
-    if np.ptp(points.real) + np.ptp(points.imag) > 0.5 * c or np.ptp(points.real) == 0:
+    size = np.ptp(points.real) + np.ptp(points.imag)
+    if size > 0.5 * c or size < 1e-11 * np.abs(points).max() + 1e-14 * c:
         points = np.append(points, [-c, c])
     ax.ignore_existing_data_limits = True
     ax.update_datalim(np.column_stack([points.real, points.imag]))

@@ -30,7 +30,7 @@ from pyceul.twocentre._classes import (
 )
 from pyceul.twocentre._closed_form import Integrals, checked_states, find_integrals
 from pyceul.twocentre._diagram import Diagram, make_diagram
-from pyceul.twocentre._from_constants import moved_to_phases, state_with
+from pyceul.twocentre._from_constants import escaping, moved_to_phases, state_with
 from pyceul.twocentre._orbit import Orbit, make_orbit
 from pyceul.twocentre._periodic import KINDS, PeriodicOrbit, resonant_orbit
 
@@ -139,7 +139,11 @@ class TwoCentres:
         )
         self._require_modest(*wanted)
         state = state_with(self, wanted, self._chosen(centre), checked_flag("outer", outer))
-        return self.orbit(state if phases is None else moved_to_phases(self, state, phases))
+        if wanted.energy == 0:
+            state = escaping(self, state)
+        if phases is not None:
+            state = moved_to_phases(self, state, phases)
+        return self.orbit(escaping(self, state) if wanted.energy == 0 else state)
 
     def _require_modest(self, energy: Any, alpha: Any = 0.0, spin: float = 0.0) -> None:
         """Refuse constants whose squares could overflow."""

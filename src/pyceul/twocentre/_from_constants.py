@@ -9,12 +9,21 @@ from numpy.typing import ArrayLike
 
 from pyceul._arguments import Floats, real_array, require
 from pyceul.twocentre._classes import NO_MOTION, TOLERANCE, classify_constants
-from pyceul.twocentre._closed_form import Integrals, checked_states, prepare, states_at_phases
+from pyceul.twocentre._closed_form import (
+    Integrals,
+    checked_states,
+    find_integrals,
+    prepare,
+    states_at_phases,
+)
 from pyceul.twocentre._coordinates import place_at
 from pyceul.twocentre._curves import allowed_range
 
 if TYPE_CHECKING:
     from pyceul.twocentre._centres import TwoCentres
+
+
+_MOST_NUDGES = 8
 
 
 def state_with(centres: TwoCentres, wanted: Integrals, centre: int, outer: bool) -> Floats:
@@ -39,6 +48,14 @@ def state_with(centres: TwoCentres, wanted: Integrals, centre: int, outer: bool)
             "told from a centre"
         )
     return checked_states(centres, at.state(c, u_rate, v_rate, spin))
+
+
+def escaping(centres: TwoCentres, states: Floats) -> Floats:
+    """Return states of zero energy, made faster by a few ulps where rounding has left them bound."""
+    for _ in range(_MOST_NUDGES):
+        bound = np.expand_dims(find_integrals(centres, states).energy < 0, -1)
+        states = np.where(bound & (np.arange(6) >= 3), states * (1 + 2.0**-51), states)
+    return states
 
 
 def _planar_ranges(centres: TwoCentres, wanted: Integrals) -> list[Floats]:
