@@ -51,7 +51,7 @@ def state_with(centres: TwoCentres, wanted: Integrals, centre: int, outer: bool)
 
 
 def escaping(centres: TwoCentres, states: Floats) -> Floats:
-    """Return states of zero energy, made faster by a few ulps where rounding has left them bound."""
+    """Return states of zero energy, a few ulps faster where rounding has left them bound."""
     for _ in range(_MOST_NUDGES):
         bound = np.expand_dims(find_integrals(centres, states).energy < 0, -1)
         states = np.where(bound & (np.arange(6) >= 3), states * (1 + 2.0**-51), states)
