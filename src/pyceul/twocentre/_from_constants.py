@@ -23,9 +23,6 @@ if TYPE_CHECKING:
     from pyceul.twocentre._centres import TwoCentres
 
 
-_MOST_NUDGES = 8
-
-
 def state_with(centres: TwoCentres, wanted: Integrals, centre: int, outer: bool) -> Floats:
     """Return a state well inside the allowed region, at which lam and mu are both growing."""
     c, (energy, alpha, spin) = centres.c, wanted
@@ -51,11 +48,14 @@ def state_with(centres: TwoCentres, wanted: Integrals, centre: int, outer: bool)
 
 
 def escaping(centres: TwoCentres, states: Floats) -> Floats:
-    """Return states of zero energy, a few ulps faster where rounding has left them bound."""
-    for _ in range(_MOST_NUDGES):
-        bound = np.expand_dims(find_integrals(centres, states).energy < 0, -1)
-        states = np.where(bound & (np.arange(6) >= 3), states * (1 + 2.0**-51), states)
-    return states
+    """Return states of zero energy, made just faster where rounding has left them bound."""
+    lack = -np.expand_dims(find_integrals(centres, states).energy, -1)
+    position, velocity = states[..., :3], states[..., 3:]
+    square = (velocity**2).sum(axis=-1, keepdims=True)
+    # A body that is all but at rest is left alone.
+    mend = (lack > 0) & (lack < 1e-9 * square)
+    gain = np.where(mend, lack / np.where(mend, square, 1) + 2.0**-51, 0)
+    return np.concatenate([position, velocity * (1 + gain)], axis=-1)
 
 
 def _planar_ranges(centres: TwoCentres, wanted: Integrals) -> list[Floats]:
