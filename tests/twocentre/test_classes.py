@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from two_centres_cases import USUAL, centres_of, each_case
+from two_centres_cases import USUAL, centres_of, distances, each_case
 
 from pyceul.twocentre import TwoCentres
 
@@ -69,7 +69,8 @@ def test_a_mirror_image_a_tilt_and_the_constants_alone_give_the_same_class(case)
 def test_an_orbit_made_with_zero_energy_escapes():
     orbits = USUAL.orbit_with(0, -1, phases=np.random.default_rng(4).uniform(-3, 3, (50, 2)))
     assert np.isinf(orbits.lam_range[:, 1]).all()
-    assert orbits.energy.max() < 1e-14
+    # The rounding of x moves the energy by up to 1e-16 / r^2.
+    assert (orbits.energy < 1e-14 + 2e-16 / np.minimum(*distances(USUAL, orbits.start)) ** 2).all()
 
 
 def test_the_distance_to_a_curve_and_the_tolerance():
