@@ -293,7 +293,8 @@ cdef class Tape(Jet):
             dimension, parameter_count, event_count, constant_count, guard_count, may_be_blind
         )
         tables = (
-            literals, instructions, terms, outputs, group_sizes, waves, histories, part_counts, parts
+            literals, instructions, terms, outputs, group_sizes, waves, histories, part_counts,
+            parts,
         )
         require(max(map(len, tables)) < 1 << 30, "malformed tape: a table is too long")
         self.arguments = counts + tables

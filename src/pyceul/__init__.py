@@ -33,6 +33,7 @@ if _typing.TYPE_CHECKING:
         stability,
         taylor,
         threebody,
+        twocentre,
     )
 
 __all__ = [
@@ -56,6 +57,7 @@ __all__ = [
     "stability",
     "taylor",
     "threebody",
+    "twocentre",
 ]
 
 

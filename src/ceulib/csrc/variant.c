@@ -12,5 +12,8 @@ const ceu_kernels CEU_VARIANT(kernels) = {
     .family_multipliers = CEU_VARIANT(family_multipliers),
     .pendulum_integrate = CEU_VARIANT(pendulum_integrate),
     .restricted_integrate = CEU_VARIANT(restricted_integrate),
+    .two_centres_states = CEU_VARIANT(two_centres_states),
+#else
+    .two_centres_prepare = CEU_VARIANT(two_centres_prepare),
 #endif
 };
