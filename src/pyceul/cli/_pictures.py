@@ -3,12 +3,10 @@
 import argparse
 import importlib
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from pyceul.cli._output import tell
-from pyceul.io._saving import PICTURE_SUFFIXES
-from pyceul.io._writing import require_writable
+from pyceul.io._saving import require_picture
 
 
 def add_output_option(parser: argparse.ArgumentParser, what: str) -> None:
@@ -19,10 +17,7 @@ def add_output_option(parser: argparse.ArgumentParser, what: str) -> None:
 
 def check_picture(path: str, also: tuple[str, ...] = ()) -> None:
     """Find out before computing whether a picture can be drawn and written."""
-    suffixes = (*PICTURE_SUFFIXES, *also)
-    if Path(path).suffix.lower() not in suffixes:
-        raise ValueError(f"the output {path!r} must end in one of {', '.join(suffixes)}")
-    require_writable(path)
+    require_picture(path, also)
     importlib.import_module("pyceul.plot")
 
 

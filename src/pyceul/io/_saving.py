@@ -15,6 +15,14 @@ CSV_ROWS_AT_ONCE = 65536
 Writer = Callable[[str | os.PathLike[str]], None]
 
 
+def require_picture(path: str | os.PathLike[str], also: tuple[str, ...] = ()) -> None:
+    """Refuse a path to which a picture cannot be written."""
+    suffixes = (*PICTURE_SUFFIXES, *also)
+    if Path(path).suffix.lower() not in suffixes:
+        raise ValueError(f"the output {os.fspath(path)!r} must end in one of {', '.join(suffixes)}")
+    require_writable(path)
+
+
 def save(
     result: Any,
     path: str | os.PathLike[str],

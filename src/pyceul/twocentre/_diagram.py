@@ -53,7 +53,7 @@ class Diagram:
 
     def save(self, path: str | os.PathLike[str], *, title: str | None = None) -> None:
         """Write the picture, as ``.png``, ``.svg`` or ``.pdf``."""
-        from pyceul.io._charts import require_picture
+        from pyceul.io._saving import require_picture
         from pyceul.plot._lines import save_picture
 
         require_picture(path)
