@@ -9,7 +9,7 @@ from typing import Any
 from pyceul.cli._output import add_json_option, print_json, print_table, stability_record
 from pyceul.cli._pictures import add_output_option, check_picture, write_picture
 from pyceul.cli._restricted_options import add_system_options, chosen_system
-from pyceul.threebody import CR3BP, HillRegion, LibrationPoint
+from pyceul.threebody import CR3BP, HillRegion, LibrationPoint, LibrationStability
 from pyceul.threebody._restricted._regions import SHAPES
 
 
@@ -21,6 +21,7 @@ def register(commands: Any) -> None:
         "Jacobi constants and linear stability. The bodies are at x = -mu and x = 1 - mu.",
         epilog="examples:\n"
         "  pyceul points --system earth-moon -o points.png\n"
+        "  pyceul points --mu 0.0242938971 --nonlinear\n"
         "  pyceul points --mu 3e-6 --jacobi 3.00088 --around secondary -o necks.png",
     )
     add_system_options(parser)
@@ -29,6 +30,11 @@ def register(commands: Any) -> None:
     )
     parser.add_argument(
         "--digits", type=int, help="how many to give; JSON then has them as strings"
+    )
+    parser.add_argument(
+        "--nonlinear",
+        action="store_true",
+        help="add the verdict of the full equations, for motion in the plane",
     )
     parser.add_argument(
         "--around",
@@ -47,20 +53,28 @@ def run(arguments: argparse.Namespace) -> None:
     system = chosen_system(arguments)
     points = [system.libration_point(number, digits=arguments.digits) for number in range(1, 6)]
     region = None if arguments.jacobi is None else system.region(arguments.jacobi)
+    verdicts = [system.nonlinear_stability(p.number) for p in points if arguments.nonlinear]
     for path in arguments.output:
         write_picture(partial((region or system).plot, around=arguments.around), path)
     if arguments.json:
+        records = list(map(_record, points))
+        for record, verdict in zip(records, verdicts, strict=False):
+            record["nonlinear"] = stability_record(
+                verdict, "reason", "arnold_determinant", "resonance"
+            )
         print_json(
             {
                 "name": system.name,
                 "mu": system.mu,
                 "units": system.units and asdict(system.units),
-                "points": list(map(_record, points)),
+                "points": records,
                 "region": region and asdict(region),
             }
         )
     else:
         _print_points(system, points, region)
+        if verdicts:
+            _print_nonlinear(verdicts)
 
 
 def _record(point: LibrationPoint) -> dict[str, Any]:
@@ -100,3 +114,9 @@ def _print_points(system: CR3BP, points: list[LibrationPoint], region: HillRegio
         for point in points
     ]
     print_table(["point", "linear verdict", "growth rate", "frequencies"], motions)
+
+
+def _print_nonlinear(verdicts: list[LibrationStability]) -> None:
+    print()
+    rows = [[f"L{n}", found.verdict, found.reason] for n, found in enumerate(verdicts, start=1)]
+    print_table(["point", "nonlinear verdict", "reason, for motion in the plane"], rows)

@@ -26,6 +26,9 @@ class Series:
             array.flags.writeable = False
         object.__setattr__(self, "_arrays", arrays)
 
+    def _accepts(self, value: Any) -> bool:
+        return isinstance(value, type(self)) or is_number(value)
+
     def _apply(self, ufunc: np.ufunc, *operands: Any) -> Any:
         """Return a ufunc of numbers and series of this kind, or NotImplemented."""
         raise NotImplementedError
@@ -35,7 +38,7 @@ class Series:
             return NotImplemented
         if any(type(value) is np.ndarray and value.ndim for value in inputs):
             return ufunc(*(np.asarray(value, dtype=object) for value in inputs))
-        if not all(isinstance(value, type(self)) or is_number(value) for value in inputs):
+        if not all(map(self._accepts, inputs)):
             return NotImplemented
         with np.errstate(all="ignore"):
             return self._apply(ufunc, *inputs)

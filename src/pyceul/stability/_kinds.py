@@ -34,6 +34,7 @@ class Kind(IntEnum):
     ESCAPED = 13
     ENCOUNTER = 14
     FORBIDDEN = 15
+    RESONANT = 16
 
     @property
     def label(self) -> str:
@@ -57,6 +58,7 @@ _MEANINGS = {
     Kind.ESCAPED: ("unstable", "the orbit left its limits"),
     Kind.ENCOUNTER: ("unstable", "the orbit came too close to a body"),
     Kind.FORBIDDEN: ("marginal", "no orbit starts here"),
+    Kind.RESONANT: ("unstable", "a resonance lets perturbations grow through nonlinear terms"),
 }
 
 # Each is indexed by arrays of codes.

@@ -24,8 +24,9 @@ class Stability:
         boundary between them.
     kind : str
         Why. Stable: ``"elliptic"`` or ``"damped"``. Unstable: ``"divergent"``,
-        ``"period-doubling"``, ``"oscillatory"`` or ``"radial"``. Marginal: ``"boundary"``,
-        ``"defective"``, or ``"failed"`` for a member of an array that could not be computed.
+        ``"period-doubling"``, ``"oscillatory"``, ``"radial"`` or ``"resonant"``. Marginal:
+        ``"boundary"``, ``"defective"``, or ``"failed"`` for a member of an array that could not be
+        computed.
     multipliers : complex ndarray, shape (..., n)
         The non-trivial Floquet multipliers, largest modulus first.
     max_multiplier : float
@@ -37,7 +38,8 @@ class Stability:
     monodromy : ndarray, shape (..., n, n)
         The matrix that carries a perturbation through one period.
     analysis : str
-        ``"linear"``: the verdict is about infinitesimal perturbations.
+        ``"linear"``: the verdict is about infinitesimal perturbations. ``"nonlinear"``: it holds
+        for the full equations.
 
     Examples
     --------

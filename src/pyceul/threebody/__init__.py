@@ -16,6 +16,7 @@ from pyceul.threebody._families._orbit import PeriodicOrbit
 from pyceul.threebody._forms._lyapunov import LyapunovForm
 from pyceul.threebody._forms._nodes import inclinations_from_momenta, momenta_from_inclinations
 from pyceul.threebody._forms._reduced import ReducedForm
+from pyceul.threebody._nonlinear._verdict import LibrationStability
 from pyceul.threebody._periodic._orbit import ThreeBodyOrbit, periodic_orbit
 from pyceul.threebody._periodic._starts import collinear_start
 from pyceul.threebody._restricted._confinement import Confinement, hill_distance_bounds
@@ -58,6 +59,7 @@ __all__ = [
     "HomographicMotion",
     "InvariantSeries",
     "LibrationPoint",
+    "LibrationStability",
     "LinearOrbit",
     "LocalConstants",
     "LyapunovForm",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import KW_ONLY, dataclass, field
 from decimal import Decimal
@@ -20,6 +20,8 @@ from pyceul.threebody._families._family import OrbitFamily, family_of, first_mem
 from pyceul.threebody._families._kinds import Kind
 from pyceul.threebody._families._orbit import PeriodicOrbit
 from pyceul.threebody._families._search import Target
+from pyceul.threebody._nonlinear._form import triangular_form
+from pyceul.threebody._nonlinear._verdict import LibrationStability, nonlinear_stability
 from pyceul.threebody._restricted import (
     _confinement,
     _equations,
@@ -39,6 +41,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from pyceul.kepler import Elements
+    from pyceul.series import BirkhoffForm
     from pyceul.stability import NonlinearChart
 
 
@@ -149,6 +152,63 @@ class CR3BP:
         return _points.libration_point(
             Fraction(self.mu) if digits is None else self._exact_mu, number, digits
         )
+
+    def nonlinear_stability(self, point: int = 4, *, tolerance: float = 1e-8) -> LibrationStability:
+        """Say whether every orbit in the plane that starts near enough to a point stays near it.
+
+        Below Routh's limit L4 and L5 are stable by Arnold's theorem, except where their frequencies
+        are as 2:1 or 3:1. Nothing is claimed for motion out of the plane.
+
+        Parameters
+        ----------
+        point : int, optional
+            From 1 to 5.
+        tolerance : float, optional
+            The exceptional values of mu are irrational, so a mu within this relative distance of
+            one stands for it. At most 0.001.
+
+        Returns
+        -------
+        LibrationStability
+            A `Stability` whose `analysis` is ``"nonlinear"``.
+
+        Examples
+        --------
+        >>> CR3BP.named("earth-moon").nonlinear_stability().reason
+        "Arnold's determinant is -0.168795, not zero"
+        >>> CR3BP(0.0242938971).nonlinear_stability().verdict
+        'unstable'
+        """
+        return nonlinear_stability(self._exact_mu, point, tolerance)
+
+    def normal_form(
+        self, order: int, *, point: int = 4, resonances: Sequence[Sequence[int]] = ()
+    ) -> BirkhoffForm:
+        """Return Birkhoff's normal form of the motion in the plane about L4 or L5.
+
+        Its states are ``x, y, px, py`` about the barycentre, with the momenta ``px = vx - y`` and
+        ``py = vy + x``. The Hamiltonian is minus half the Jacobi constant. Mode 1 has the short
+        period, and mode 2 the long period and a negative frequency. The coefficients are found in
+        long numbers and then rounded, so they keep their digits however small mu is.
+
+        Parameters
+        ----------
+        order : int
+            The highest degree to normalise, from 2 to 16; to 8 for mu below 1e-20.
+        point : {4, 5}, optional
+        resonances : sequence of pairs of int, optional
+            Harmonics to keep, as in `series.birkhoff`: ``[(1, 2)]`` near the 2:1 resonance.
+
+        Returns
+        -------
+        series.BirkhoffForm
+
+        Examples
+        --------
+        >>> round(CR3BP(0.02).normal_form(4).hamiltonian.coefficient(I1=1, I2=1), 10)
+        -9.5698026443
+        """
+        return triangular_form(self._exact_mu, order, point, resonances)
 
     def jacobi(self, state: ArrayLike) -> Any:
         """Return the Jacobi constant, ``x² + y² + 2(1 - mu)/r1 + 2 mu/r2 - v²``.

@@ -1,0 +1,1 @@
+"""Poisson series: powers of some variables times sines and cosines of others."""
