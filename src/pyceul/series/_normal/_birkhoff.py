@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pyceul._errors import TraceError
 from pyceul.series._coefficients import Coefficients
 from pyceul.series._normal import _input
 from pyceul.series._normal._birkhoff_form import BirkhoffForm, linear_terms, rescaled
@@ -20,6 +21,7 @@ from pyceul.series._poisson._terms import Terms, total
 # For one degree of freedom, two, and so on.
 HIGHEST_ORDERS = (100, 30, 16, 10, 8, 6)
 HIGHEST_SLOW_ORDERS = (60, 16, 10, 8, 6, 4)
+_ONE_FREEDOM = "Here q and p are single numbers; for arrays, give the equilibrium."
 
 
 def birkhoff(
@@ -81,7 +83,12 @@ def birkhoff(
         _input.require_function(hamiltonian, pairs)
         function, point = _of_function(hamiltonian, equilibrium, args)
     with _input.watching_range():
-        return normalised(function, point, order, resonances, tolerance)
+        try:
+            return normalised(function, point, order, resonances, tolerance)
+        except TraceError as error:
+            if equilibrium is None:
+                raise TraceError(f"{error}\n{_ONE_FREEDOM}") from None
+            raise
 
 
 def _of_function(
@@ -103,7 +110,9 @@ def _of_function(
 def _of_series(
     series: PoissonSeries, equilibrium: Any, args: Sequence[Any], pairs: Any
 ) -> tuple[Callable[..., Any], Coefficients]:
-    _input.series_names(series, pairs, args)
+    series, others = _input.paired(series, pairs, args)
+    if others:
+        raise ValueError(f"the series holds {', '.join(others)} beside the pairs; give it a value")
     names = [*pairs, *pairs.values()]
     origin = [0 * series._expansion.terms.one] * len(names)
     point = _input.given_numbers("equilibrium", origin if equilibrium is None else equilibrium)

@@ -44,15 +44,17 @@ def checked_order(
     return whole_number(f"order, for {freedoms}{kind},", order, least, limits[count - 1])
 
 
-def series_names(series: PoissonSeries, pairs: Any, args: Sequence[Any]) -> list[str]:
-    """Check the pairs of a Hamiltonian that is a series, and return its other names."""
+def paired(
+    series: PoissonSeries, pairs: Any, args: Sequence[Any]
+) -> tuple[PoissonSeries, list[str]]:
+    """Check the pairs of a series. Return it without its idle names, and its unpaired ones."""
     require_pairs(pairs)
     if args:
         raise TypeError("args are for a function; put values into a series by calling it")
-    series._expansion.require_names([*pairs, *pairs.values()])
-    return [
-        name for names in series.names for name in names if name not in {*pairs, *pairs.values()}
-    ]
+    held, names = series._expansion, {*pairs, *pairs.values()}
+    held.require_names(names)
+    idle = {*held.variables, *held.angles} - held.occurring - names
+    return series._substituted(dict.fromkeys(idle, 0)), sorted(held.occurring - names)
 
 
 def require_function(hamiltonian: Any, pairs: Any) -> None:
@@ -94,6 +96,9 @@ def _called(function: Callable[..., Any], inputs: Sequence[Any]) -> Expansion:
         value = function(*inputs)
     except (TypeError, AttributeError):
         Formula.of(function, len(inputs))  # The tracer names the user's line, and the cure.
+        raise
+    except (ValueError, ZeroDivisionError) as error:
+        error.add_note("The Hamiltonian was called on series; it must be analytic at the point.")
         raise
     if isinstance(value, np.ndarray) and value.size == 1:
         value = value.item()

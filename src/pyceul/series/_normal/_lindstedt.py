@@ -59,7 +59,7 @@ def lindstedt(
     >>> def rotor(action, angle, eps):
     ...     return action**2 / 2 + eps * np.cos(angle)
     >>> print(lindstedt(rotor, 6, actions=Fraction(1)).hamiltonian(dI=0))
-    1/2 + 1/4 eps^2 + 5/64 eps^4 + 9/128 eps^6
+    1/2 + 1/4 eps^2 + 5/64 eps^4 + 9/128 eps^6 + o(eps^6)
     """
     centre = _input.given_numbers("actions", actions)
     if np.ndim(actions) > 1:
@@ -84,7 +84,7 @@ def lindstedt(
 def _of_series(
     series: PoissonSeries, count: int, order: int, args: Sequence[Any], pairs: Any
 ) -> Callable[..., Any]:
-    others = _input.series_names(series, pairs, args)
+    series, others = _input.paired(series, pairs, args)
     if len(others) != 1 or others[0] not in series.names[0]:
         raise ValueError(f"the series must hold one variable, eps, beside the pairs; got {others}")
     series._expansion.require_names(pairs, among=series.names[1])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 from collections.abc import Iterable
@@ -44,6 +45,12 @@ class Expansion:
     @property
     def counted(self) -> NDArray[np.bool_]:
         return np.array([name in self.small for name in self.variables], dtype=bool)
+
+    @property
+    def occurring(self) -> set[str]:
+        """The names on which some term depends."""
+        used = np.hstack([self.terms.halves, self.terms.harmonics]).any(axis=0)
+        return set(itertools.compress(self.variables + self.angles, used))
 
     @property
     def degrees(self) -> Integers:

@@ -33,6 +33,8 @@ def power(base: Expansion, exponent: Any) -> Expansion:
     if abs(ratio) > LARGEST_INDEX:
         raise ValueError(f"the power must be within {LARGEST_INDEX} of zero, got {exponent}")
     if not len(base.terms):
+        if ratio > 0 and not base.small:
+            return base
         failure = ZeroDivisionError if ratio < 0 else ValueError
         raise failure(f"the power {exponent} of a series that is zero has no Poisson series")
     is_leading = base.degrees == base.lowest

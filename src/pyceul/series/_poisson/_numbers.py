@@ -25,7 +25,9 @@ def one_like(value: Any) -> Any:
         value = value.item()
     if isinstance(value, numbers.Rational):
         return EXACT
-    return type(value)(1) if is_exact(value) or isinstance(value, Decimal) else 1.0
+    if hasattr(value, "_mpf_"):
+        return value.context.mpf(1)
+    return Decimal(1) if isinstance(value, Decimal) else 1.0
 
 
 def shared_one(*ones: Any) -> Any:
@@ -80,6 +82,8 @@ def real_power(base: Any, exponent: Any) -> Any:
     """Return a power of two numbers of one kind, as a float if they are exact and it is not."""
     if exponent % 1 == 0:
         return base ** int(exponent)
+    if isinstance(base, Decimal) and 2 * exponent % 1 == 0:
+        return base.sqrt() ** int(2 * exponent)  # Far faster than the general power.
     return function_value(np.power, base, exponent) if is_exact(base) else base**exponent
 
 

@@ -186,8 +186,9 @@ class PoissonSeries(Series):
     def __call__(self, /, **values: Any) -> Any:
         """Return the sum of the known terms, with values for some or all of the names.
 
-        Numbers for all give a number, and arrays, which broadcast, give floats. Otherwise the
-        result is a series: a variable takes a number or a series, and an angle also takes angles.
+        Numbers for all that occur give a number, and arrays, which broadcast, give floats.
+        Otherwise the result is a series: a name takes a number or a series, and an angle also
+        takes angles.
 
         Examples
         --------
@@ -200,9 +201,9 @@ class PoissonSeries(Series):
         held = self._expansion
         held.require_names(values)
         given = list(values.values())
-        is_complete = len(values) == len(held.variables + held.angles)
-        if not is_complete or any(isinstance(value, Series) for value in given):
+        if held.occurring - set(values) or any(isinstance(value, Series) for value in given):
             return self._substituted(values)
+        values = dict.fromkeys(held.variables + held.angles, 0) | values
         kinds = [one_like(value) for value in given if is_coefficient(value)]
         if len(kinds) == len(given) and (
             any(hasattr(one, "_mpf_") for one in (held.terms.one, *kinds))
@@ -228,7 +229,7 @@ class PoissonSeries(Series):
                     f"{name} must be one number or a series, unless every name has numbers; "
                     f"got {value!r:.80}"
                 )
-        stays_truncated = not any(is_coefficient(values.get(name)) for name in held.small)
+        stays_truncated = not any(is_coefficient(values.get(n)) and values[n] for n in held.small)
 
         def inner(name: str) -> Expansion:
             if name in values:

@@ -24,7 +24,11 @@ def routh_margin(mu: Fraction) -> Fraction:
 
 
 def triangular_form(
-    mu: Fraction, order: int, point: int = 4, resonances: Sequence[Sequence[int]] = ()
+    mu: Fraction,
+    order: int,
+    point: int,
+    resonances: Sequence[Sequence[int]] = (),
+    tolerance: float = 0,
 ) -> BirkhoffForm:
     """Implement `CR3BP.normal_form`."""
     point = whole_number("point", point, 4, 5)
@@ -47,5 +51,5 @@ def triangular_form(
             return (px**2 + py**2) / 2 + y * px - x * py - potential
 
         x, y, *_ = place(mass, point)
-        form = normalised(hamiltonian, np.array([x, y, -y, x]), order, resonances)
+        form = normalised(hamiltonian, np.array([x, y, -y, x]), order, resonances, tolerance)
     return in_floats(form)

@@ -73,27 +73,32 @@ def nonlinear_stability(mu: Fraction, number: int, tolerance: float) -> Libratio
 
     ends = [mu * (1 + sign * Fraction(tolerance)) for sign in (-1, 1)]
     ends = [end if routh_margin(end) > 0 else mu for end in ends]
-    form_at = cache(lambda mass: triangular_form(mass, 4, point.number))
+    form_at = cache(lambda mass, order: triangular_form(mass, order, point.number))
 
-    def vanishes(quantity: Callable[[Fraction], Any]) -> bool:
-        return bool(np.sign(quantity(ends[0])) * np.sign(quantity(ends[1])) <= 0)
+    def determinant_at(mass: Fraction, order: int) -> float:
+        return float(form_at(mass, order).arnold_determinant(order))
+
+    def vanishes(quantity: Callable[[Fraction, Any], float], which: Any) -> bool:
+        first, last = (quantity(end, which) for end in ends)
+        return min(first, last) <= 0 <= max(first, last)
 
     for harmonic in _RESONANCES:
-        if vanishes(lambda mass, k=harmonic: _detuning(mass, k)):  # type: ignore[misc]
+        if vanishes(_detuning, harmonic):
             return _at_resonance(point, mu, harmonic)
-    form = form_at(mu)
-    determinant = form.arnold_determinant()
+    kind, order, determinant = Kind.ELLIPTIC, 4, determinant_at(mu, 4)
     reason = f"Arnold's determinant is {determinant:.6g}, not zero"
-    if vanishes(lambda mass: form_at(mass).arnold_determinant()):
-        form = triangular_form(mu, 6, point.number)
-        determinant_6 = form.arnold_determinant(6)
-        reason = f"Arnold's determinant vanishes, but that of order 6 is {determinant_6:.6g}"
+    if vanishes(determinant_at, 4):
+        order = 6
+        kind = Kind.BOUNDARY if vanishes(determinant_at, order) else Kind.ELLIPTIC
+        reason = f"Arnold's determinant vanishes; that of order 6 is {determinant_at(mu, 6):.6g}"
     elif near := [k for k in _RESONANCES if abs(_detuning(mu, k)) < 1e-3]:
         reason += (
             f"; but the {near[0][1]}:1 resonance is only {abs(_detuning(mu, near[0])):.1e} away "
             "in frequency, so the stable region is small"
         )
-    return _result(point, Kind.ELLIPTIC, reason, arnold_determinant=determinant, normal_form=form)
+    return _result(
+        point, kind, reason, arnold_determinant=determinant, normal_form=form_at(mu, order)
+    )
 
 
 def _detuning(mu: Fraction, harmonic: tuple[int, int]) -> float:

@@ -197,7 +197,8 @@ class CR3BP:
             The highest degree to normalise, from 2 to 16; to 8 for mu below 1e-20.
         point : {4, 5}, optional
         resonances : sequence of pairs of int, optional
-            Harmonics to keep, as in `series.birkhoff`: ``[(1, 2)]`` near the 2:1 resonance.
+            Harmonics to keep, as in `series.birkhoff`: ``[(1, 2)]`` near the 2:1 resonance. One
+            whose frequencies cancel to 1e-8 is always kept.
 
         Returns
         -------
@@ -208,7 +209,7 @@ class CR3BP:
         >>> round(CR3BP(0.02).normal_form(4).hamiltonian.coefficient(I1=1, I2=1), 10)
         -9.5698026443
         """
-        return triangular_form(self._exact_mu, order, point, resonances)
+        return triangular_form(self._exact_mu, order, point, resonances, tolerance=1e-8)
 
     def jacobi(self, state: ArrayLike) -> Any:
         """Return the Jacobi constant, ``x² + y² + 2(1 - mu)/r1 + 2 mu/r2 - v²``.
