@@ -18,6 +18,16 @@ def test_json(capsys):
     assert found["units"]["length"] == 389703.2648292776
 
 
+def test_nonlinear_verdicts(capsys):
+    assert main(["points", "--mu", "0.0242938971", "--nonlinear", "--json"]) == 0
+    l4 = json.loads(capsys.readouterr().out)["points"][3]
+    assert (l4["verdict"], l4["analysis"]) == ("stable", "linear")
+    found = [l4["nonlinear"][key] for key in ("verdict", "analysis", "resonance")]
+    assert found == ["unstable", "nonlinear", [1, 2]]
+    assert main(["points", "--mu", "0.02", "--nonlinear"]) == 0
+    assert "L5     stable             Arnold's determinant is -4.65875" in capsys.readouterr().out
+
+
 def test_digits_are_those_of_the_decimal_that_was_typed(capsys):
     assert main(["points", "--mu", "0.00095388", "--digits", "20", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["points"][1]["jacobi"] == "3.0374888641354293988"

@@ -20,7 +20,7 @@ from pyceul.series._poisson._terms import Terms, total
 
 # For one degree of freedom, two, and so on.
 HIGHEST_ORDERS = (100, 30, 16, 10, 8, 6)
-HIGHEST_SLOW_ORDERS = (60, 16, 10, 8, 6, 4)
+HIGHEST_SLOW_ORDERS = (40, 16, 8, 6, 4, 4)
 _ONE_FREEDOM = "Here q and p are single numbers; for arrays, give the equilibrium."
 
 
@@ -43,7 +43,7 @@ def birkhoff(
         dq/dt = dH/dp. q and p are arrays, or numbers if `equilibrium` is just two numbers.
     order : int
         The highest degree in q and p to normalise, from 2. For 1 to 6 degrees of freedom it may be
-        100, 30, 16, 10, 8 and 6 in floats, and otherwise 60, 16, 10, 8, 6 and 4.
+        100, 30, 16, 10, 8 and 6 in floats, and otherwise 40, 16, 8, 6, 4 and 4.
     equilibrium : sequence of numbers, optional
         All q and then all p, flat or as two lists. It is refined if it is not exact. By default it
         is (0, 0) for a function, and the origin for a series. One `Fraction` here makes the

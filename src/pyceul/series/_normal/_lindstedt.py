@@ -15,8 +15,8 @@ from pyceul.series._poisson._series import PoissonSeries
 from pyceul.series._poisson._terms import Terms, total
 
 # For one degree of freedom, two, and so on.
-HIGHEST_ORDERS = (40, 16, 10, 8, 6, 5)
-HIGHEST_SLOW_ORDERS = (24, 10, 6, 5, 4, 3)
+HIGHEST_ORDERS = (40, 16, 10, 6, 5, 4)
+HIGHEST_SLOW_ORDERS = (24, 8, 5, 4, 3, 3)
 
 
 def lindstedt(
@@ -39,7 +39,7 @@ def lindstedt(
         the power 0 none. The actions and angles are arrays, or numbers if `actions` is a number.
     order : int
         The highest power of eps to normalise, from 1. For 1 to 6 degrees of freedom it may be
-        40, 16, 10, 8, 6 and 5 in floats, and otherwise 24, 10, 6, 5, 4 and 3.
+        40, 16, 10, 6, 5 and 4 in floats, and otherwise 24, 8, 5, 4, 3 and 3.
     actions : number or sequence of numbers
         The torus about which to expand. One `Fraction` here makes the arithmetic exact as far as
         it can be, and one mpmath number gives it that precision.

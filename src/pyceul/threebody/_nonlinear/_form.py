@@ -15,7 +15,7 @@ from pyceul.series._normal._spectrum import magnitude
 from pyceul.threebody._restricted._equilibria import place
 
 _DIGITS = 36
-_LEAST_MU_OF_A_HIGH_ORDER = Fraction(1, 10**20)
+_LEAST_MU_OF_A_HIGH_ORDER = 1e-20
 
 
 def routh_margin(mu: Fraction) -> Fraction:
@@ -38,8 +38,8 @@ def triangular_form(
             f"L{point} is linearly unstable at mu = {float(mu)}, so it has no normal form; "
             "mu must be below Routh's 0.0385208965"
         )
-    if order > 8 and mu < _LEAST_MU_OF_A_HIGH_ORDER:
-        raise ValueError(f"order must be at most 8 for mu below 1e-20, got {order}")
+    if order > 6 and mu < _LEAST_MU_OF_A_HIGH_ORDER:
+        raise ValueError(f"order must be at most 6 for mu below 1e-20, got {order}")
     # Where a frequency is small, or the two are close, large terms cancel in every order.
     digits = _DIGITS - order * (magnitude(mu) + magnitude(routh_margin(mu)))
     with localcontext(Context(prec=digits)):

@@ -194,7 +194,7 @@ class CR3BP:
         Parameters
         ----------
         order : int
-            The highest degree to normalise, from 2 to 16; to 8 for mu below 1e-20.
+            The highest degree to normalise, from 2 to 16; to 6 for mu below 1e-20.
         point : {4, 5}, optional
         resonances : sequence of pairs of int, optional
             Harmonics to keep, as in `series.birkhoff`: ``[(1, 2)]`` near the 2:1 resonance. One
