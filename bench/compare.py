@@ -18,6 +18,7 @@ PARTS = {
     "axisymmetric": "axisymmetric_tables",
     "three-body": "three_body_tables",
     "families": "family_tables",
+    "normal-forms": "normal_form_tables",
     "kernels": "kernel_tables",
     "taylor": "taylor_tables",
 }

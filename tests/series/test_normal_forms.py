@@ -108,6 +108,15 @@ def test_long_numbers_refine_the_equilibrium_and_the_modes():
         assert abs(form.hamiltonian.coefficient(I=2) + mpmath.mpf(2) / 3) < 1e-57
 
 
+def test_one_long_number_in_the_function_is_enough():
+    with mpmath.workdps(40):
+        two = mpmath.mpf(2)
+        form = birkhoff(lambda q, p: p**2 / 2 + two * q**2 * np.exp(1 + q), 2)
+        assert abs(form.frequencies[0] ** 2 - 4 * mpmath.e) < 1e-38
+        form = lindstedt(lambda x, y, eps: two * np.exp(x) + eps * np.cos(y), 1, actions=1)
+        assert abs(form.frequencies[0] - 2 * mpmath.e) < 1e-38
+
+
 def test_period_of_a_wide_swing():
     form = birkhoff(pendulum, 30)
     expected = mpmath.pi / 2 / mpmath.ellipk(mpmath.sin(0.4) ** 2)
@@ -265,6 +274,19 @@ def test_forms_pickle_and_print():
         twin = pickle.loads(pickle.dumps(form))
         assert twin.transformation == form.transformation
         assert "smallest divisor  2, of the harmonic" in str(twin)
+
+
+def test_points_beyond_reach_are_told():
+    swing, turning = birkhoff(quartic, 7), lindstedt(rotor, 4, actions=1)
+    for action in (
+        lambda: swing.to_normal([2, 0]),
+        lambda: swing.from_normal([0, 2], 1),
+        lambda: swing.frequencies_at(2),
+        lambda: turning.to_normal(1, 1, 0.9),
+        lambda: turning.frequencies_at(1, 0.9),
+    ):
+        with pytest.warns(PyceulWarning, match="beyond the reach"):
+            action()
 
 
 def test_underflow_is_told():

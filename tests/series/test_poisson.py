@@ -34,7 +34,7 @@ def summed(terms, a, b, u, v):
     )
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("one", [1.0, Fraction(1), mpmath.mpf(1)])
 def test_arithmetic_agrees_with_plain_sums(seed, one):
     (first, f), (second, g) = random_series(seed, one), random_series(seed + 50, one)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from pyceul._arguments import Floats, broadcast, real_array, require, whole_number
 from pyceul.series._coefficients import Coefficients
-from pyceul.series._normal._form import NormalForm, named, values_of
+from pyceul.series._normal._form import NormalForm, last_terms, named, values_of, warn_unless_small
 from pyceul.series._normal._input import numbered
 from pyceul.series._normal._lie import Canonical, reversed_flows
 from pyceul.series._normal._modes import Modes
@@ -29,6 +29,7 @@ class BirkhoffForm(NormalForm):
     The normal variables are ``Q = r sin(phi)`` and ``P = r cos(phi)``, with the action
     ``I = r² / 2``. In series they are named I, r and phi, or I1, I2 and so on if there are several.
     Arrays of actions or angles have a last axis for the degrees of freedom, unless there is one.
+    A `PyceulWarning` tells of a point at which the last terms of a series are not small.
 
     Attributes
     ----------
@@ -106,7 +107,10 @@ class BirkhoffForm(NormalForm):
         actions, angles = broadcast(
             actions=self._actions(actions), angles=self._per_freedom("angles", angles)
         )
-        return values_of(self.transformation, np.sqrt(2 * actions), angles)
+        radii = np.sqrt(2 * actions)
+        last = self._in_modes(values_of(last_terms(self.transformation, 1), radii, angles))
+        warn_unless_small(np.abs(last).max(axis=-1), radii.max(axis=-1))
+        return values_of(self.transformation, radii, angles)
 
     def to_normal(self, state: ArrayLike) -> tuple[Any, Any]:
         """Return the actions, and the angles from -pi to pi, of states of shape (..., 2 n)."""
@@ -115,17 +119,24 @@ class BirkhoffForm(NormalForm):
             raise ValueError(
                 f"state must have shape (..., {size}), all q and then all p; got {state.shape}"
             )
-        # A symplectic matrix is inverted by moving its blocks, which loses nothing.
-        turn = np.kron([[0, 1], [-1, 0]], np.eye(size // 2))
-        linear = (state - self.equilibrium.astype(np.float64)) @ (turn.T @ self.modes @ turn)
-        q, p = np.split(linear, 2, axis=-1)
-        normal = values_of(self.inverse_transformation, np.hypot(q, p), np.arctan2(q, p))
-        q, p = np.split(normal, 2, axis=-1)
+        q, p = np.split(self._in_modes(state - self.equilibrium.astype(np.float64)), 2, axis=-1)
+        radii, angles = np.hypot(q, p), np.arctan2(q, p)
+        last = values_of(last_terms(self.inverse_transformation, 1), radii, angles)
+        warn_unless_small(np.abs(last).max(axis=-1), radii.max(axis=-1))
+        q, p = np.split(values_of(self.inverse_transformation, radii, angles), 2, axis=-1)
         return self._returned((q * q + p * p) / 2), self._returned(np.arctan2(q, p))
+
+    def _in_modes(self, offsets: Floats) -> Floats:
+        """Undo `modes`. A symplectic matrix is inverted by moving its blocks, with no rounding."""
+        turn = np.kron([[0, 1], [-1, 0]], np.eye(len(self.frequencies)))
+        linear: Floats = offsets @ (turn.T @ self.modes @ turn)
+        return linear
 
     def frequencies_at(self, actions: ArrayLike) -> Any:
         """Return the rates of the angles at these actions, in radians per unit of time."""
         actions = self._actions(actions)
+        last = values_of(last_terms(self.frequency_series, 0), actions, actions[..., :0])
+        warn_unless_small(last, float(np.abs(self.frequencies).max()))
         return self._returned(values_of(self.frequency_series, actions, actions[..., :0]))
 
     def propagate(self, state: ArrayLike, t: ArrayLike) -> Floats:

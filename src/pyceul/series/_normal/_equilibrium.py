@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pyceul.series._coefficients import Coefficients
+from pyceul.series._coefficients import Coefficients, is_exact
 from pyceul.series._normal._input import expanded
 from pyceul.series._normal._spectrum import Matrix, identity, solved
 from pyceul.series._poisson._numbers import EXACT, array_like, digits_of, one_like, shared_one
@@ -23,6 +23,9 @@ def settled(function: Callable[..., Any], start: Coefficients) -> tuple[Coeffici
     That test needs no scale of length, and it keeps the method from leaping to another equilibrium.
     """
     gradient, first, one = _derivatives(function, start)
+    if is_exact(one) and not isinstance(one, type(one_like(start[0]))):
+        # The function holds long numbers, so no part of it may be left to floats.
+        gradient, first, one = _derivatives(function, array_like(start, one))
     if not gradient.any():
         return array_like(start, one), first
     one, slopes = shared_one(one, 1.0), gradient

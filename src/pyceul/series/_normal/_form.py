@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -10,12 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyceul._arguments import Floats, real_array
+from pyceul._errors import PyceulWarning
 from pyceul.series._coefficients import Coefficients, is_exact
 from pyceul.series._normal._lie import Divisors
 from pyceul.series._poisson._expansion import Expansion
 from pyceul.series._poisson._series import PoissonSeries
 from pyceul.series._poisson._terms import Terms
 from pyceul.series._poisson._values import at_floats
+
+_LARGEST_LAST_TERM = 0.1
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -101,8 +105,27 @@ def values_of(series: Sequence[PoissonSeries], variables: Floats, angles: Floats
     """Return each series along a new last axis, at points given along the last axes."""
     shape = variables.shape[:-1]
     points = [a.reshape(int(np.prod(shape)), a.shape[-1]) for a in (variables, angles)]
-    sums = [at_floats(one._expansion.terms, *points) for one in series]
+    with np.errstate(all="ignore"):
+        sums = [at_floats(one._expansion.terms, *points) for one in series]
     return np.stack(sums, axis=-1).reshape(*shape, len(series))
+
+
+def last_terms(series: Sequence[PoissonSeries], above: int) -> list[PoissonSeries]:
+    """Return the parts of the highest degree that any of the series has, if it is above this."""
+    held = [one._expansion for one in series]
+    top = max(a.degrees.max(initial=2 * above + 1) for a in held)
+    return [PoissonSeries._of(a.holding(a.terms[a.degrees == top])) for a in held]
+
+
+def warn_unless_small(last: ArrayLike, first: ArrayLike) -> None:
+    """Warn of points at which a series has stopped being an approximation."""
+    if not np.all(np.abs(last) <= _LARGEST_LAST_TERM * np.abs(first)):
+        warnings.warn(
+            "a point is beyond the reach of the normal form: the last terms of its series are "
+            "not small, so the result may have no correct digit",
+            PyceulWarning,
+            stacklevel=3,
+        )
 
 
 def _text(value: Any) -> str:

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from pyceul.series._coefficients import Coefficients
+from pyceul.series._coefficients import Coefficients, is_exact
 from pyceul.series._normal import _input
 from pyceul.series._normal._form import in_actions_alone, named, record_of
 from pyceul.series._normal._lie import Canonical, Divisors
 from pyceul.series._normal._lindstedt_form import LindstedtForm, lindstedt_names
-from pyceul.series._poisson._numbers import array_like
+from pyceul.series._poisson._numbers import array_like, one_like
 from pyceul.series._poisson._series import PoissonSeries
 from pyceul.series._poisson._terms import Terms, total
 
@@ -109,8 +109,11 @@ def _normalised(
         return [eps + 0 * centre[0], *(centre + np.array(offsets)), *angles]
 
     terms = _input.expanded(function, inputs, order + 1)
-    if not isinstance(terms.one, float):
+    if is_exact(terms.one) and not isinstance(terms.one, type(one_like(centre[0]))):
+        # The function holds long numbers, so no part of it may be left to floats.
         _input.checked_order(order, 1, HIGHEST_SLOW_ORDERS, count, slow=True)
+        centre = array_like(centre, terms.one)
+        terms = _input.expanded(function, inputs, order + 1)
     unperturbed = terms[terms.halves[:, -1] == 0]
     if unperturbed.is_periodic.any():
         raise ValueError("at eps = 0 the Hamiltonian must not depend on the angles")

@@ -12,7 +12,14 @@ from numpy.typing import ArrayLike
 
 from pyceul._arguments import Floats, broadcast, real_array
 from pyceul.series._coefficients import Coefficients
-from pyceul.series._normal._form import NormalForm, in_actions_alone, named, values_of
+from pyceul.series._normal._form import (
+    NormalForm,
+    in_actions_alone,
+    last_terms,
+    named,
+    values_of,
+    warn_unless_small,
+)
 from pyceul.series._normal._input import numbered
 from pyceul.series._normal._lie import Canonical, reversed_flows
 from pyceul.series._poisson._series import PoissonSeries
@@ -31,7 +38,8 @@ class LindstedtForm(NormalForm):
     Its series are in the small parameter eps, the angle phi, and dI, which is the action less
     `actions`. Several of those are named dI1, dI2 and so on. Each series goes to the total degree
     `order` in eps and dI. Arrays of actions or angles have a last axis for the degrees of freedom,
-    unless there is one, and broadcast with eps.
+    unless there is one, and broadcast with eps. A `PyceulWarning` tells of a point at which the
+    last terms of a series are not small.
 
     Attributes
     ----------
@@ -103,6 +111,8 @@ class LindstedtForm(NormalForm):
     def frequencies_at(self, actions: ArrayLike, eps: ArrayLike) -> Any:
         """Return the rates of the new angles at these new actions, in radians per unit of time."""
         _, variables, _ = self._points(actions, np.zeros(1), eps)
+        last = values_of(last_terms(self.frequency_series, 1), variables, variables[..., :0])
+        warn_unless_small(last, float(np.abs(self.frequencies).max()))
         return self._returned(values_of(self.frequency_series, variables, variables[..., :0]))
 
     def propagate(
@@ -132,5 +142,7 @@ class LindstedtForm(NormalForm):
         eps: ArrayLike,
     ) -> tuple[Any, Any]:
         actions, variables, angles = self._points(actions, self._per_freedom("angles", angles), eps)
+        last = last_terms(changes[len(self.actions) :], 0)
+        warn_unless_small(values_of(last, variables, angles), 1)  # In radians.
         first, second = np.split(values_of(changes, variables, angles), 2, axis=-1)
         return self._returned(actions + first), self._returned(angles + second)

@@ -50,7 +50,7 @@ class Expansion:
     def occurring(self) -> set[str]:
         """The names on which some term depends."""
         used = np.hstack([self.terms.halves, self.terms.harmonics]).any(axis=0)
-        return set(itertools.compress(self.variables + self.angles, used))
+        return set(itertools.compress(self.variables + self.angles, np.ravel(used)))
 
     @property
     def degrees(self) -> Integers:
@@ -94,7 +94,7 @@ class Expansion:
             multiples = terms.harmonics[:, self.angles.index(name)]
             periodic = multiples != 0
             return self.holding(terms[periodic].integrated(multiples[periodic].astype(dtype)))
-        terms = terms.shifted([2 * (other == name) for other in self.variables])
+        terms = terms.shifted(2 * (np.array(self.variables) == name))
         halves = terms.halves[:, [self.variables.index(name)]]
         if not halves.all():
             raise ValueError(f"the integral of 1 / {name} is not a Poisson series")

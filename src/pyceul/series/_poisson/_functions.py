@@ -53,10 +53,12 @@ def power(base: Expansion, exponent: Any) -> Expansion:
             values.append(values[-1] * ((exponent - k) / (k + 1)))
         return values
 
+    if max(map(abs, halves), default=0) > 2 * LARGEST_INDEX:
+        raise ValueError(f"powers must stay within {LARGEST_INDEX} of zero")
     lowest = int(ratio * int(base.lowest)) if base.small else 0
     rest = base.terms[~is_leading].shifted(-lead.halves).scaled(1 / size)
     factor = _composed(binomials, base.holding(rest, base.limit - max(base.lowest, lowest)))
-    return base.holding(factor.terms.shifted(list(map(int, halves))), factor.limit + lowest)
+    return base.holding(factor.terms.shifted(np.array(halves, np.int64)), factor.limit + lowest)
 
 
 def quotient(top: Expansion, bottom: Expansion) -> Expansion:

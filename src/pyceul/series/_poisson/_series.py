@@ -313,6 +313,10 @@ class PoissonSeries(Series):
     def _apply(self, ufunc: np.ufunc, *operands: Any) -> Any:
         name = ufunc.__name__
         first, last = _expansion_of(operands[0]), _expansion_of(operands[-1])
+        if name == "divide" and not isinstance(operands[1], PoissonSeries):
+            if not operands[1]:
+                raise ZeroDivisionError("division of a PoissonSeries by zero")
+            return self._of(first.holding(first.terms.divided(operands[1])))
         if name in _BINARY:
             return self._of(_BINARY[name](first, last))
         if name in ("power", "float_power"):

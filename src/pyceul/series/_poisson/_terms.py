@@ -71,7 +71,7 @@ class Terms:
         return np.asarray(self.halves[:, small].sum(axis=1))
 
     def up_to(self, limit: float, small: Any = slice(None)) -> Terms:
-        return self[self.degrees(small) <= limit]
+        return self if limit == math.inf else self[self.degrees(small) <= limit]
 
     def scaled(self, factor: Any) -> Terms:
         """Return the terms times a number."""
@@ -79,9 +79,14 @@ class Terms:
         terms = self.in_kind(one)
         return terms.with_amplitudes(terms.amplitudes * converted(factor, one))
 
+    def divided(self, divisor: Any) -> Terms:
+        """Return the terms over a number, with one rounding."""
+        terms = self.in_kind(shared_one(self.one, one_like(divisor)))
+        return terms.with_amplitudes(terms.amplitudes / converted(divisor, terms.one))
+
     def shifted(self, halves: Any) -> Terms:
         """Return the terms times powers of the variables."""
-        return replace(self, halves=self.halves + halves)
+        return Terms(_within_range(self.halves + halves), self.harmonics, self.amplitudes, self.one)
 
     def with_amplitudes(self, amplitudes: Coefficients) -> Terms:
         if amplitudes.dtype != object and not np.isfinite(amplitudes).all():
@@ -89,7 +94,9 @@ class Terms:
                 "a coefficient of the series overflows; "
                 "scale the variables, or use fractions or mpmath numbers"
             )
-        return replace(self, amplitudes=amplitudes)[amplitudes.astype(bool).any(axis=1)]
+        terms, (a, b) = Terms(self.halves, self.harmonics, amplitudes, self.one), amplitudes.T
+        rows = a.astype(bool) | b.astype(bool)
+        return terms if rows.all() else terms[rows]
 
     def by_variable(self, column: int) -> Terms:
         """Return the derivative by a variable."""
@@ -130,6 +137,11 @@ class Terms:
         if not len(self) or not len(other):
             return self[:0].in_kind(one)
         first, second = self.in_kind(one), other.in_kind(one)
+        for factor, rest in ((first, second), (second, first)):
+            if len(factor) == 1 and not factor.harmonics.any():
+                return (
+                    rest.shifted(factor.halves).up_to(limit, small).scaled(factor.amplitudes[0, 0])
+                )
         (a, below_a), (b, below_b) = (
             over_one_denominator(terms.amplitudes, one) for terms in (first, second)
         )
@@ -203,13 +215,17 @@ def _partial_products(first: Terms, second: Terms, partners: NDArray[np.intp]) -
 
 def _keys(*tables: Integers) -> list[NDArray[Any]]:
     """Pack each row into one integer, so that keys sort as their rows do, and add as they do."""
-    if max(np.abs(table).max(initial=0) for table in tables) > 2 * LARGEST_INDEX:
-        raise ValueError(f"powers and harmonics must stay within {LARGEST_INDEX} of zero")
-    offsets = [table - table.min(axis=0) for table in tables]
+    offsets = [_within_range(table) - table.min(axis=0) for table in tables]
     sizes = (1 + np.sum([offset.max(axis=0) for offset in offsets], axis=0)).tolist()
     dtype = np.int64 if math.prod(sizes) < 2**63 else object
     places = np.array([math.prod(sizes[k + 1 :]) for k in range(len(sizes))], dtype=dtype)
     return [offset.astype(dtype, copy=False) @ places for offset in offsets]
+
+
+def _within_range(table: Integers) -> Integers:
+    if np.abs(table).max(initial=0) > 2 * LARGEST_INDEX:
+        raise ValueError(f"powers and harmonics must stay within {LARGEST_INDEX} of zero")
+    return table
 
 
 def _groups(keys: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
