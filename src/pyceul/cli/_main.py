@@ -30,7 +30,7 @@ _COMMANDS = {
     "orbit": ("find and draw one orbit", ["_three_body_orbit"]),
 }
 # The modules that register a command with no PROBLEM word.
-_PLAIN_COMMANDS = ["_points", "_family"]
+_PLAIN_COMMANDS = ["_points", "_family", "_resonance"]
 
 
 class _Parser(argparse.ArgumentParser):

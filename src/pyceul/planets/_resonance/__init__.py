@@ -1,0 +1,1 @@
+"""Mean-motion resonance with a perturber on a circular orbit."""

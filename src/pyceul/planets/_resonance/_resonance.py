@@ -1,0 +1,407 @@
+"""A mean-motion resonance."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pyceul._arguments import (
+    axis_array,
+    broadcast,
+    one_of,
+    real_array,
+    real_number,
+    require,
+    require_memory,
+    whole_number,
+)
+from pyceul._parallel import Parallel
+from pyceul.kepler import Elements
+from pyceul.planets._resonance import _checks, _direct
+from pyceul.planets._resonance._average import deficit_share, least_distance, means, wrapped
+from pyceul.planets._resonance._basin import Basin, centres_at
+from pyceul.planets._resonance._direct import MeanElements
+from pyceul.planets._resonance._island import ResonantIsland, island_of
+from pyceul.planets._resonance._motion import ResonantMotion, are_librating, motion_from
+from pyceul.planets._resonance._pendulum import STRENGTHS, ResonantPendulum, pendulum_of
+from pyceul.planets._resonance._plane import FARTHEST, LEAST_E, Model, Plane
+from pyceul.planets._resonance._portrait import PhasePortrait, portrait_of
+from pyceul.planets._resonance._ridge import Point
+from pyceul.planets._resonance._three_to_one import ThreeToOneMotion, closed_form
+from pyceul.planets._resonance._units import checked_mass_ratio, hill_radius, perturber_scales
+from pyceul.planets._resonance._widths import ResonanceWidths, tabulated
+from pyceul.stability._result import plain
+
+MOST_TURNS = 100
+MOST_WIDTHS = 10_000
+_WEAKEST = 1e-22
+_COLLISION = 1e-9
+_LARGE_E = 0.3
+
+
+@dataclass(frozen=True)
+class Resonance:
+    """The p:q resonance of a small body with a perturber on a circular orbit in the same plane.
+
+    The body goes round p times while the perturber goes round q times, so 3:1 is inside Jupiter and
+    Pluto is in 2:3. The disturbing function is averaged numerically, with no expansion in e. The
+    angle is ``sigma = p lambda' - q lambda - (p - q) varpi``, in radians, and elements are mean and
+    heliocentric.
+
+    Parameters
+    ----------
+    p, q : int
+        From 1 to 100, with no common factor.
+    mass_ratio : float
+        The perturber's mass over the star's, from 1e-15 to 0.1.
+    perturber_a : float, optional
+        In au. With it, lengths are in au and times in Julian years. Without it, the units are the
+        perturber's distance and period.
+    star_mass : float, optional
+        In solar masses, by default 1. It needs `perturber_a`.
+    clearance : float, optional
+        In Hill radii, from 0.5 to 100. A motion that comes nearer to the perturber is an encounter.
+
+    Examples
+    --------
+    >>> hecuba = Resonance(2, 1, 1 / 1047.35, perturber_a=5.2029)
+    >>> hecuba.island(0.2)
+    """
+
+    p: int
+    q: int
+    mass_ratio: float
+    _: KW_ONLY
+    perturber_a: float | None = None
+    star_mass: float | None = None
+    clearance: float = 2.0
+
+    def __post_init__(self) -> None:
+        p, q = whole_number("p", self.p, 1, MOST_TURNS), whole_number("q", self.q, 1, MOST_TURNS)
+        if (factor := math.gcd(p, q)) > 1:
+            raise ValueError(
+                f"p and q must have no common factor, got {p}:{q}; use {p // factor}:{q // factor}"
+            )
+        mass = checked_mass_ratio(self.mass_ratio)
+        clearance = real_number("clearance", self.clearance)
+        require("clearance", clearance, 0.5 <= clearance <= 100, "from 0.5 to 100 Hill radii")
+        perturber_scales(mass, self.perturber_a, self.star_mass)
+        for name, value in {"p": p, "q": q, "mass_ratio": mass, "clearance": clearance}.items():
+            object.__setattr__(self, name, value)
+
+    @cached_property
+    def _model(self) -> Model:
+        mass = self.mass_ratio
+        scales = perturber_scales(mass, self.perturber_a, self.star_mass)
+        return Model(self.p, self.q, mass, self.clearance * hill_radius(mass), *scales)
+
+    @property
+    def order(self) -> int:
+        """The size of p - q."""
+        return self._model.order
+
+    @property
+    def a(self) -> float:
+        """The nominal position, at which Kepler's law gives the exact ratio of the periods."""
+        return self._model.nominal**2 * self._model.length
+
+    @property
+    def perturber_period(self) -> float:
+        """In years, or 1 if `perturber_a` was not given."""
+        return self._model.period
+
+    def disturbing_function(
+        self, sigma: ArrayLike, e: ArrayLike, a: ArrayLike | None = None
+    ) -> Any:
+        """Return the mean of 1 / Delta - r cos(psi), in units of the perturber's distance.
+
+        Delta is the distance between the bodies and psi the angle. The arguments broadcast, and `a`
+        is by default the nominal one. A collision gives infinity.
+
+        Examples
+        --------
+        >>> Resonance(3, 1, 1e-3).disturbing_function([0, np.pi], 0.2, 9 ** (-1 / 3)).round(12)
+        array([1.09719085, 1.04980871])
+        """
+        a, e, sigma = self._orbits(self.a if a is None else a, e, sigma)
+        require_memory(f"a result of shape {a.shape}", 1000 * a.size)
+        share, momentum = deficit_share(np.maximum(e, 1e-20)).ravel(), np.sqrt(a).ravel()
+        misses = least_distance(self.p, self.q, a.ravel(), share, sigma.ravel()) > _COLLISION
+        points = np.column_stack([momentum, momentum * share, 0 * share, sigma.ravel()])
+        values = np.full(a.size, np.inf)
+        values[misses] = means(self.p, self.q, points[misses]).high[:, 0]
+        return plain(values.reshape(a.shape))
+
+    def islands(self, e: float) -> list[ResonantIsland]:
+        """Return every island whose centre has this eccentricity, the deepest first.
+
+        Warns
+        -----
+        PyceulWarning
+            If the orbits cross, if the first island overlaps a neighbouring resonance, or if its
+            libration is too quick for averaging.
+
+        Examples
+        --------
+        >>> [round(np.degrees(own.sigma).item(), 2) for own in Resonance(1, 2, 1e-5).islands(0.2)]
+        [82.01, -82.01]
+        """
+        e = _one_eccentricity(e)
+        centres = [
+            own
+            for centre in self._centres(e)
+            for own in (centre, centre.mirrored())[: 1 if centre.sigma in (0, np.pi) else 2]
+        ]
+        found = [island_of(Basin.about(self._model, e, centre)) for centre in centres]
+        _checks.warn(*(self._doubts(found[0]) if found else ()))
+        return found
+
+    def island(self, e: float, *, sigma: float | None = None) -> ResonantIsland:
+        """Return the first of `islands`, or the one whose centre is nearest to `sigma`.
+
+        Raises
+        ------
+        ValueError
+            If there is none.
+
+        Examples
+        --------
+        >>> print(f"{Resonance(2, 3, 1e-5).island(0.15).half_width:.4g}")
+        0.007098
+        """
+        e, model = _one_eccentricity(e), self._model
+        if (found := self._island(e, sigma)) is None:
+            cause = "it would lie within the clearance of the perturber, or far from the resonance"
+            if self._is_too_weak(e):
+                cause = f"its strength, which goes as e**{self.order}, is lost in rounding"
+            raise ValueError(f"the {model} resonance has no centre at e = {e}: {cause}")
+        _checks.warn(*self._doubts(found))
+        return found
+
+    def widths(self, e: ArrayLike, *, sigma: float | None = None) -> ResonanceWidths:
+        """Return `island` at each of up to 10,000 eccentricities, with NaN where there is none.
+
+        Of the warnings, it gives only that of crossing orbits.
+
+        Examples
+        --------
+        >>> Resonance(3, 1, 1e-3).widths([0.1, 0.2]).half_width.round(5)
+        """
+        e = _checks.eccentricities(axis_array("e", e))
+        require("the number of eccentricities", len(e), len(e) <= MOST_WIDTHS, "at most 10000")
+        found = tabulated(self._model, e, [self._island(own, sigma) for own in e.tolist()])
+        _checks.warn(*_checks.crossing(self._model, found.a, e))
+        return found
+
+    def portrait(self, e: float, a: float | None = None) -> PhasePortrait:
+        """Return the centres and saddles that share p L - q G with an orbit.
+
+        By default `a` is the nominal one.
+
+        Examples
+        --------
+        >>> portrait = Resonance(2, 1, 1e-3).portrait(0.2)
+        >>> ax = portrait.plot()
+        >>> portrait
+        """
+        plane = self._plane(self.a if a is None else a, e, np.pi / 2)
+        _checks.warn(*_checks.crossing(self._model, *plane.elements(0.0)))
+        return portrait_of(plane)
+
+    def motion(self, a: float, e: float, sigma: float) -> ResonantMotion:
+        """Return the averaged motion from mean elements: its kind, period, extent and action.
+
+        Raises
+        ------
+        ValueError
+            If p - q n / N is not between -1/2 and 1/2, so that sigma is not a slow angle.
+
+        Examples
+        --------
+        >>> Resonance(3, 1, 1e-3).motion(0.49, 0.2, np.pi)
+        """
+        model, sigma = self._model, _reduced(real_number("sigma", sigma))
+        plane = self._plane(a, e, sigma)
+        found = motion_from(plane, 0.0, sigma, model.clearance)
+        if self._has_no_angle(e) and found.kind in ("libration", "circulation"):
+            found = replace(found, kind="circulation", centre=math.nan, amplitude=math.nan)
+        doubts = _checks.crossing(model, *plane.elements(0.0))
+        if found.kind == "libration":
+            doubts += _checks.too_fast(model, found.period)
+        _checks.warn(*doubts, *_checks.overlap(model, found.a_range, float(e)))
+        return found
+
+    def librates(
+        self, a: ArrayLike, e: ArrayLike, sigma: ArrayLike, *, workers: int | None = None
+    ) -> Any:
+        """Return whether the `motion` from each start is a libration. The arguments broadcast.
+
+        A body far from the resonance gives False. `workers` is as in `pyceul.taylor.ensemble`.
+
+        Examples
+        --------
+        >>> Resonance(3, 1, 1e-3).librates([0.3, 0.48, 0.49], 0.2, np.pi)
+        array([False,  True, False])
+        """
+        (a, e, sigma), model = self._orbits(a, e, sigma), self._model
+        parallel, found = Parallel(workers), np.zeros(a.shape, bool)
+        near = np.flatnonzero(model.is_near(np.sqrt(a)) & ~self._has_no_angle(e))
+
+        def task(chunk: slice) -> Any:
+            rows = near[chunk]
+            plane = Plane.of(model, np.sqrt(a.flat[rows]), e.flat[rows])
+            return are_librating(plane, sigma.flat[rows])
+
+        def store(chunk: slice, answers: Any) -> int:
+            found.flat[near[chunk]] = answers
+            return len(answers)
+
+        parallel.run(task, parallel.split(len(near), 600), store, len(near), "orbit")
+        _checks.warn(*_checks.crossing(model, a[found] * model.length, e[found]))
+        return plain(found)
+
+    def mean_elements(
+        self, elements: Elements, *, perturber_longitude: ArrayLike = 0.0, t: ArrayLike = 0.0
+    ) -> MeanElements:
+        """Return a, e and sigma of a real orbit, averaged over q periods of the perturber.
+
+        The full restricted problem is integrated, so later times give the true history.
+
+        Parameters
+        ----------
+        elements : kepler.Elements
+            Osculating and heliocentric, with the perturber in the xy plane. Their `gm` is not used.
+        perturber_longitude : array_like, optional
+            At time 0, which is that of the elements. It broadcasts against them.
+        t : array_like, optional
+            The middle of each average, within a million periods of the perturber. Its axes follow
+            those of the elements.
+
+        Examples
+        --------
+        >>> kirkwood = Resonance(3, 1, 1e-3)
+        >>> mean = kirkwood.mean_elements(Elements(a=0.481, e=0.2, mean_anomaly=3))
+        >>> kirkwood.motion(*mean)
+        """
+        model, times = self._model, real_array("t", t)
+        _checks.planar_elements(elements, model.length)
+        holds = np.abs(times) <= _direct.MOST_PERIODS * model.period
+        require("t", times, holds, "within a million periods of the perturber")
+        _, longitude = broadcast(
+            elements=np.asarray(elements.e),
+            perturber_longitude=real_array("perturber_longitude", perturber_longitude),
+        )
+        ratio = np.asarray(elements.a / self.a)
+        require("a", elements.a, (ratio > 0.2) & (ratio < 5), f"within a factor 5 of {self.a:.6g}")
+        states = _direct.starting_states(model, elements, longitude).reshape(-1, 6)
+        a, e, sigma = _direct.running_means(model, states, 2 * np.pi / model.period * times.ravel())
+        shape = (*longitude.shape, *times.shape)
+        return MeanElements(*(plain(own.reshape(shape)) for own in (a * model.length, e, sigma)))
+
+    def pendulum(self, e: float, *, strength: str = "harmonic") -> ResonantPendulum:
+        """Return Bohlin's approximation, in which the perturbation is one term W cos(sigma).
+
+        It holds where e changes little across the island, so not at small e in low orders.
+
+        Parameters
+        ----------
+        e : float
+        strength : {"harmonic", "leading", "curvature", "range"}, optional
+            W is the first harmonic of the averaged function; or only its lowest power of e; or it
+            matches the curvature at the centre, which is best for the period; or the range, which
+            is best for the width.
+
+        Examples
+        --------
+        >>> for strength in ("leading", "curvature"):
+        ...     print(round(Resonance(3, 1, 1e-5).pendulum(0.2, strength=strength).period))
+        564
+        618
+        """
+        e, strength = _one_eccentricity(e), one_of("strength", strength, STRENGTHS)
+        if (strength != "leading" and self._is_too_weak(e)) or self._has_no_angle(e):
+            raise ValueError(f"the {self._model} resonance at e = {e} is lost in rounding")
+        found = pendulum_of(self._model, e, strength)
+        _checks.warn(
+            *_checks.crossing(self._model, self.a, e), *self._large(e, strength == "leading")
+        )
+        return found
+
+    def closed_form(self, a: float, e: float, sigma: float) -> ThreeToOneMotion:
+        """Return Delaunay's solution for 3:1 by elliptic functions, which keeps degree 2 in e.
+
+        Examples
+        --------
+        >>> motion = Resonance(3, 1, 1 / 1047).closed_form(0.4805, 0.08, 2.5)
+        >>> motion.e_at([0, 50, motion.period]).round(5)
+        """
+        if (self.p, self.q) != (3, 1):
+            raise ValueError(f"closed_form is for 3:1, not {self._model}: use pendulum or motion")
+        momentum, e = self._momentum(a), _one_eccentricity(e)
+        found = closed_form(self._model, momentum, max(e, LEAST_E), real_number("sigma", sigma))
+        _checks.warn(*self._large(found.e_range[1], True))
+        return found
+
+    def _large(self, e: float, is_expanded: bool) -> list[str]:
+        words = f"e = {e:.4g} is too large for the leading term of the {self._model} resonance"
+        # The expansion is in e over the gap between the orbits.
+        gap = abs(1 - self._model.nominal**-2)
+        return [words] if is_expanded and e > _LARGE_E * min(gap, 1) else []
+
+    def _orbits(self, a: ArrayLike, e: ArrayLike, sigma: ArrayLike) -> list[Any]:
+        return broadcast(
+            a=_checks.semi_major_axes(a, self._model.length),
+            e=_checks.eccentricities(e),
+            sigma=np.asarray(_reduced(real_array("sigma", sigma))),
+        )
+
+    def _momentum(self, a: float) -> float:
+        model, a = self._model, real_number("a", a)
+        low, high = (model.length * model.momentum_at(own) ** 2 for own in (-FARTHEST, FARTHEST))
+        require("a", a, low < a < high, f"near the {model} resonance, from {low:.6g} to {high:.6g}")
+        return math.sqrt(a / model.length)
+
+    def _plane(self, a: float, e: float, sigma: float) -> Plane:
+        return Plane.of(self._model, self._momentum(a), _one_eccentricity(e)).zeroed(sigma)
+
+    def _has_no_angle(self, e: Any) -> Any:
+        return (np.asarray(e) < LEAST_E) & (self.order > 0)
+
+    def _is_too_weak(self, e: float) -> bool:
+        here = Plane.of(self._model, self._model.nominal, e).at(0.0, np.array([0, np.pi]))
+        return bool(self._has_no_angle(e) or np.abs(here.hss).max() < _WEAKEST * self.mass_ratio)
+
+    def _centres(self, e: float) -> list[Point]:
+        return [] if self._is_too_weak(e) else centres_at(self._model, e)
+
+    def _island(self, e: float, sigma: float | None) -> ResonantIsland | None:
+        wanted = None if sigma is None else _reduced(real_number("sigma", sigma))
+        if not (centres := self._centres(e)):
+            return None
+        centre = centres[0]
+        if wanted is not None:
+            centre = min(centres, key=lambda own: abs(own.sigma - abs(wanted)))
+            centre = centre.mirrored() if wanted < 0 < centre.sigma < np.pi else centre
+        return island_of(Basin.about(self._model, e, centre))
+
+    def _doubts(self, island: ResonantIsland) -> list[str]:
+        model, ends = self._model, island.a_range if island.boundary else (island.a, island.a)
+        return [
+            *_checks.crossing(model, island.a, island.e),
+            *_checks.overlap(model, ends, island.e),
+            *_checks.too_fast(model, island.period),
+        ]
+
+
+def _one_eccentricity(e: float) -> float:
+    return float(_checks.eccentricities(real_number("e", e)))
+
+
+def _reduced(sigma: Any) -> Any:
+    far = np.abs(sigma) > 100
+    return wrapped(np.where(far, np.arctan2(np.sin(sigma), np.cos(sigma)), sigma))
