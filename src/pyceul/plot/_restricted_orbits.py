@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from pyceul._arguments import Floats
 from pyceul.plot._lines import VERDICT_COLOURS, add_text, axes_or_new, plane_indices
-from pyceul.threebody import CR3BP, Manifold, OrbitFamily, PeriodicOrbit
+from pyceul.threebody import CR3BP, EllipticPeriodicOrbit, Manifold, OrbitFamily, PeriodicOrbit
 from pyceul.threebody._families._orbit import path_of
 
 _VIEWS = ("xy", "xz", "yz", "stability", "period")
@@ -21,6 +21,14 @@ def draw_orbit(orbit: PeriodicOrbit, ax: Axes | None, plane: str | None) -> Axes
     _draw_path(ax, orbit, chosen, 1.5)
     name = f"{orbit.family} orbit" if orbit.family else "Periodic orbit"
     _finish(ax, orbit.mu, plane, f"{name}, C = {orbit.jacobi:.8g}, period {orbit.period:.6g}")
+    return ax
+
+
+def draw_elliptic_orbit(orbit: EllipticPeriodicOrbit, path: Floats, ax: Axes | None) -> Axes:
+    """Implement `EllipticPeriodicOrbit.plot`."""
+    ax, verdict, system = axes_or_new(ax), orbit.stability.verdict, orbit.system
+    ax.plot(*path[:, :2].T, color=VERDICT_COLOURS[verdict], lw=1.5, label=verdict)
+    _finish(ax, system.mu, "xy", f"Pulsating frame, e = {system.e:.6g}, period {orbit.period:.6g}")
     return ax
 
 

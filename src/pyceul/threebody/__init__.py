@@ -16,6 +16,10 @@ from pyceul.threebody._families._orbit import PeriodicOrbit
 from pyceul.threebody._forms._lyapunov import LyapunovForm
 from pyceul.threebody._forms._nodes import inclinations_from_momenta, momenta_from_inclinations
 from pyceul.threebody._forms._reduced import ReducedForm
+from pyceul.threebody._hill._orbit import VariationalOrbit, variational_orbit
+from pyceul.threebody._hill._precession import LunarPrecession
+from pyceul.threebody._hill._problem import HillProblem
+from pyceul.threebody._hill._series import VariationalSeries, variational_series
 from pyceul.threebody._periodic._orbit import ThreeBodyOrbit, periodic_orbit
 from pyceul.threebody._periodic._starts import collinear_start
 from pyceul.threebody._restricted._confinement import Confinement, hill_distance_bounds
@@ -25,6 +29,10 @@ from pyceul.threebody._restricted._points import LibrationPoint, LinearOrbit
 from pyceul.threebody._restricted._regions import HillRegion
 from pyceul.threebody._restricted._sections import PoincareSection
 from pyceul.threebody._restricted._system import CR3BP
+from pyceul.threebody._sorts._average import ResonantAverage, resonant_average
+from pyceul.threebody._sorts._family import MassFamily
+from pyceul.threebody._sorts._generating import GeneratingOrbit, generating_orbits
+from pyceul.threebody._sorts._restricted import EllipticPeriodicOrbit
 from pyceul.threebody._triangle._boundaries import (
     TriangleMargin,
     triangle_boundaries,
@@ -53,19 +61,25 @@ __all__ = [
     "Bifurcation",
     "CentralConfiguration",
     "Confinement",
+    "EllipticPeriodicOrbit",
     "ForceLaw",
+    "GeneratingOrbit",
+    "HillProblem",
     "HillRegion",
     "HomographicMotion",
     "InvariantSeries",
     "LibrationPoint",
     "LinearOrbit",
     "LocalConstants",
+    "LunarPrecession",
     "LyapunovForm",
     "Manifold",
+    "MassFamily",
     "OrbitFamily",
     "PeriodicOrbit",
     "PoincareSection",
     "ReducedForm",
+    "ResonantAverage",
     "RouthCriterion",
     "SmallMassCriterion",
     "SystemUnits",
@@ -78,6 +92,8 @@ __all__ = [
     "TrianglePrediction",
     "TriangleSurveyRow",
     "TriangleSystem",
+    "VariationalOrbit",
+    "VariationalSeries",
     "beta_from_mu",
     "central_configuration",
     "central_configurations",
@@ -85,11 +101,13 @@ __all__ = [
     "collinear_ratio",
     "collinear_stability",
     "collinear_start",
+    "generating_orbits",
     "hill_distance_bounds",
     "inclinations_from_momenta",
     "momenta_from_inclinations",
     "mu_from_beta",
     "periodic_orbit",
+    "resonant_average",
     "routh_criterion",
     "routh_parameter",
     "triangle_boundaries",
@@ -99,4 +117,6 @@ __all__ = [
     "triangle_orbit",
     "triangle_stability",
     "triangle_survey",
+    "variational_orbit",
+    "variational_series",
 ]
