@@ -1,13 +1,15 @@
 """A resonance's phase portrait, and its width against eccentricity."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 
 from pyceul._arguments import Floats
 from pyceul.planets import PhasePortrait, ResonanceWidths, ResonantMotion
-from pyceul.planets._resonance._portrait import sampled
-from pyceul.plot._lines import UNSTABLE_SHADE, VERDICT_COLOURS, add_text, axes_or_new
+from pyceul.planets._resonance._plane import Model
+from pyceul.planets._resonance._portrait import Grid, sampled
+from pyceul.plot._lines import UNSTABLE_SHADE, VERDICT_COLOURS, axes_or_new
 
 _BLUE, _ORANGE = VERDICT_COLOURS["stable"], VERDICT_COLOURS["unstable"]
 _CURVES = 13
@@ -19,62 +21,55 @@ def draw_portrait(
     """Implement `PhasePortrait.plot` and `ResonantMotion.plot`."""
     ax, model = axes_or_new(ax), portrait._plane.model
     grid = sampled(portrait, None if motion is None else motion.path[:, 1], whole=polar)
-    # The deepest island is put in the middle.
-    first = 0.0 if grid.middle > np.pi / 3 else -np.pi
-    columns = (
-        np.r_[-grid.sigma[:0:-1], grid.sigma]
-        if first
-        else np.r_[grid.sigma, 2 * np.pi - grid.sigma[-2::-1]]
-    )
-    energy, distance = (
-        np.hstack([own[:, :0:-1], own] if first else [own, own[:, -2::-1]])
-        for own in (grid.energy, grid.distance)
-    )
-
-    def places(a: Floats, e: Floats, sigma: Floats) -> list[Floats]:
-        if polar:
-            return [e * np.cos(sigma), e * np.sin(sigma)]
-        return list(np.broadcast_arrays(np.degrees(sigma), a))
-
-    mesh = places(grid.a[:, None], grid.e[:, None], columns)
-    if np.nanmin(distance) < model.clearance:
-        ax.contourf(*mesh, distance, [0, model.clearance], colors=[UNSTABLE_SHADE], zorder=2.2)
-        ax.fill([], [], color=UNSTABLE_SHADE, label="encounter")
-    if len(known := energy[distance >= model.clearance]):
-        saddles = np.unique([point.at.h for point in portrait._points if point.is_saddle])
-        # Even steps of the root of the depth space the curves evenly across an island.
-        depths = np.linspace(0, 1, _CURVES + 2)[1:-1] ** 2
-        levels = np.unique(known.max() - np.ptp(known) * depths)
-        ax.contour(*mesh, energy, levels, colors=_BLUE, linewidths=0.6, linestyles="solid")
-        if len(saddles):
-            ax.contour(*mesh, energy, saddles, colors=_ORANGE, linewidths=1.4, linestyles="solid")
-            ax.add_line(Line2D([], [], color=_ORANGE, lw=1.4, label="separatrix"))
-    limits = ax.get_xlim(), ax.get_ylim()
+    _draw_levels(ax, portrait, grid, polar)
+    limits = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
     marks = {"centre": (portrait.centres, "o", _BLUE), "saddle": (portrait.saddles, "X", _ORANGE)}
     for name, (points, marker, colour) in marks.items():
-        shown = [own for own in points if grid.a[0] <= own.a <= grid.a[-1] and own.e or polar]
-        for own in shown:
-            angles = np.nan_to_num(own.sigma) + 2 * np.pi * np.arange(2)
-            angles = angles if own.sigma < np.pi or not first else np.array([-np.pi, np.pi])
-            angles = angles[(angles >= first) & (angles <= first + 2 * np.pi)]
-            spots = places(np.array(own.a), np.array(own.e), angles)
-            ax.plot(*spots, marker, color=colour, ms=6, label=name, clip_on=polar, zorder=3)
+        for own in points:
+            if polar or (own.e and grid.a[0] <= own.a <= grid.a[-1]):
+                angles = np.nan_to_num(own.sigma) + 2 * np.pi * np.arange(-1, 2)
+                angles = angles[(angles >= grid.sigma[0]) & (angles <= grid.sigma[-1])]
+                spots = _places(own.a, own.e, angles, polar)
+                ax.plot(*spots, marker, color=colour, ms=6, label=name, clip_on=polar, zorder=3)
     if motion is not None:
         _, a, e, sigma = motion.path.T
         for turns in (0,) if polar else range(-2, 3):
-            path = places(a, e, sigma + 2 * np.pi * turns)
+            path = _places(a, e, sigma + 2 * np.pi * turns, polar)
             ax.plot(*path, color="black", lw=1.3, label=motion.kind, zorder=2.5)
             ax.plot(*(own[:1] for own in path), "s", color="black", ms=4, label="start", zorder=3)
-    ax.set(xlim=limits[0], ylim=limits[1])
+    ax.set(**limits)
     title = f"The {model} resonance, mass ratio {model.mass:.4g}"
     if polar:
         ax.set_aspect("equal")
-        add_text(ax, title, r"$e \cos\sigma$", r"$e \sin\sigma$")
+        ax.locator_params(nbins=6)
+        _add_text(ax, title, r"$e\,\cos\sigma$", r"$e\,\sin\sigma$")
     else:
-        ax.set_xticks(np.degrees(first) + 90 * np.arange(5))
-        add_text(ax, title, r"resonant angle  $\sigma$  (degrees)", _name_of_a(model.period))
+        ax.set_xticks(np.degrees(grid.sigma[0]) + 90 * np.arange(5))
         ax.ticklabel_format(axis="y", useOffset=bool(np.ptp(grid.a) < 1e-5 * grid.a[0]))
+        _add_text(ax, title, r"resonant angle  $\sigma$  (degrees)", _name_of_a(model))
     return ax
+
+
+def _places(a: Any, e: Any, sigma: Floats, polar: bool) -> list[Floats]:
+    if polar:
+        return [e * np.cos(sigma), e * np.sin(sigma)]
+    return list(np.broadcast_arrays(np.degrees(sigma), a))
+
+
+def _draw_levels(ax: Axes, portrait: PhasePortrait, grid: Grid, polar: bool) -> None:
+    mesh = _places(grid.a[:, None], grid.e[:, None], grid.sigma, polar)
+    clearance, solid = portrait._plane.model.clearance, {"linestyles": "solid"}
+    if (grid.distance < clearance).any():
+        ax.contourf(*mesh, grid.distance, [0, clearance], colors=[UNSTABLE_SHADE], zorder=2.2)
+        ax.fill([], [], color=UNSTABLE_SHADE, label="encounter")
+    if len(known := grid.energy[grid.distance >= clearance]):
+        # Even steps of the root of the depth space the curves evenly across an island.
+        depths = np.linspace(0, 1, _CURVES + 2)[1:-1] ** 2
+        levels = np.unique(known.max() - np.ptp(known) * depths)
+        ax.contour(*mesh, grid.energy, levels, colors=_BLUE, linewidths=0.6, **solid)
+        if len(saddles := np.unique([own.at.h for own in portrait._points if own.is_saddle])):
+            ax.contour(*mesh, grid.energy, saddles, colors=_ORANGE, linewidths=1.4, **solid)
+            ax.plot([], [], color=_ORANGE, lw=1.4, label="separatrix")
 
 
 def draw_widths(widths: ResonanceWidths, ax: Axes | None) -> Axes:
@@ -102,13 +97,19 @@ def draw_widths(widths: ResonanceWidths, ax: Axes | None) -> Axes:
     ax.autoscale(axis="x")
     ax.set_ylim(0, ax.dataLim.ymax)
     title = f"Zones of libration, mass ratio {model.mass:.4g}"
-    add_text(ax, title, _name_of_a(model.period), "eccentricity  $e$")
-    keys = dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
-    below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.13), "ncols": 4}
-    ax.legend(keys.values(), keys, fontsize=8, frameon=False, **below)
+    _add_text(ax, title, _name_of_a(model), "eccentricity  $e$")
     return ax
 
 
-def _name_of_a(period: float) -> str:
-    """Return the label of an axis. The period is exactly 1 only in the perturber's units."""
-    return "semi-major axis  $a$  " + ("(perturber's = 1)" if period == 1 else "(au)")
+def _add_text(ax: Axes, title: str, across: str, up: str) -> None:
+    """Name the picture, and put the key below it, since the curves fill the frame."""
+    ax.set(xlabel=across, ylabel=up)
+    ax.set_title(title, fontsize=11)
+    if keys := dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True)):
+        below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.13), "ncols": 4}
+        ax.legend(keys.values(), keys, fontsize=8, frameon=False, **below)
+
+
+def _name_of_a(model: Model) -> str:
+    is_scaled = model.length == model.period == 1
+    return "semi-major axis  $a$  " + ("(perturber's = 1)" if is_scaled else "(au)")

@@ -8,12 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import tee
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pyceul.planets._resonance._average import wrapped
-from pyceul.planets._resonance._plane import Model, Plane
+from pyceul.planets._resonance._plane import LEAST_E, Model, Plane
 from pyceul.planets._resonance._portrait import circular_orbit
 from pyceul.planets._resonance._ridge import (
     Point,
@@ -37,8 +38,9 @@ class Limit(NamedTuple):
 
 def centres_at(model: Model, e: float) -> list[Point]:
     """Return the centres with this e and sigma from 0 to pi, the deepest first. Their x is L."""
+    e = max(e, LEAST_E)
     ridge = Ridge(at_fixed_eccentricity(model, e), model.clearance)
-    found = ridge.survey(survey_angles(model, model.nominal**2, max(e, 1e-8)), model.nominal)
+    found = ridge.survey(survey_angles(model, model.nominal**2, e), model.nominal)
     centres = [point for point in found if point.is_stationary and point.at.determinant > 0]
     return sorted(centres, key=lambda point: (point.at.hxx > 0, -point.at.h))
 
@@ -77,6 +79,10 @@ class Basin:
     def limits(self) -> list[Limit]:
         """Return the boundaries that growing librations meet in turn. The last one ends them."""
         sides = [self._barriers(side) for side in self.sides]
+        if self.centre.sigma in (0, np.pi):
+            twin, sides[1] = tee(sides[1])
+            turns = round(self.centre.sigma / np.pi)
+            sides[0] = (Limit(own.point.mirrored().turned(turns), own.kind) for own in twin)
         ahead, met = [next(side) for side in sides], list[Limit]()
         while True:
             lower = int(self.depth(ahead[1].point) <= self.depth(ahead[0].point))
@@ -177,3 +183,4 @@ class Basin:
             yield self.on_ridge(root(imbalance, first, last))
         if len(limits) > 1:
             yield self.on_ridge(limits[0].point.sigma + amplitude)
+        yield self.on_ridge(sigma + amplitude)  # One too small to trace is taken as harmonic.

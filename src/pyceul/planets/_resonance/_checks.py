@@ -1,5 +1,6 @@
 """Checks of a small body's orbit, and warnings where the averaged model is out of its depth."""
 
+import math
 import warnings
 from dataclasses import replace
 from typing import Any
@@ -15,6 +16,7 @@ from pyceul.planets._resonance._plane import Model, Plane
 
 _LARGE_INCLINATION = 0.2
 _FEWEST_CYCLES = 8
+_NEAR_IN_WIDTHS = 4
 
 
 def eccentricities(e: ArrayLike) -> Floats:
@@ -68,26 +70,36 @@ def too_fast(model: Model, period: float) -> list[str]:
 
 
 def overlap(model: Model, a_range: tuple[float, float], e: float) -> list[str]:
-    """Return a warning if a range of a meets a neighbouring resonance, taken as a pendulum."""
+    """Return a warning if a range of a is in or near another resonance, taken as a pendulum."""
+    low, high = np.array(a_range) / model.length
+    gaps = {}
     for p, q in _neighbours(model.p, model.q):
         other = replace(model, p=p, q=q)
         here = Plane.of(other, other.nominal, max(e, 0.01)).at(0.0, np.linspace(0, np.pi, 9))
-        if len(levels := here.h[here.distance >= model.clearance]):
-            a, width = other.nominal**2, half_width_of(other, np.ptp(levels) / 2)
-            if a - width < a_range[1] / model.length and a_range[0] / model.length < a + width:
-                return [
-                    f"the {model} resonance overlaps {other} at e = {e:.4g}: expect chaos there"
-                ]
+        levels, a = here.h[here.distance >= model.clearance], other.nominal**2
+        if len(levels) and (width := half_width_of(other, np.ptp(levels) / 2)):
+            gaps[other] = max(a - high, low - a) / width
+    for other in sorted(gaps, key=gaps.__getitem__):
+        if gaps[other] < 1:
+            return [f"the {model} resonance overlaps {other} at e = {e:.4g}: expect chaos there"]
+        if gaps[other] < _NEAR_IN_WIDTHS and other.order < model.order:
+            return [
+                f"the {model} resonance is near {other} at e = {e:.4g}, so the average is rough"
+            ]
     return []
 
 
 def _neighbours(p: int, q: int) -> list[tuple[int, int]]:
-    """Return the nearest simpler ratio on each side. In the first order, the nearest of its kind."""
-    if abs(p - q) <= 1:
-        return [(p + step, q + step) for step in (1, -1) if p != q and min(p, q) + step > 0]
+    """Return the nearest ratios of the first order, and the nearest simpler one on each side."""
+    if p == q:
+        return []
+    sense, count = (1 if p > q else -1), min(p, q) / abs(p - q)
+    counts = {math.ceil(count) - 1, math.floor(count) + 1}
+    ratios = {(own + 1, own)[::sense] for own in counts}
     below = pow(p, -1, q) if q > 1 else 1
-    first = (p * below - 1) // q, below
-    return [ratio for ratio in (first, (p - first[0], q - first[1])) if min(ratio) > 0]
+    above = (p * below - 1) // q
+    ratios |= {(above, below), (p - above, q - below)}
+    return [(own[0], own[1]) for own in sorted(ratios) if 0 < min(own) < max(own)]
 
 
 def warn(*messages: str) -> None:

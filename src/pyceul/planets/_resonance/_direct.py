@@ -136,6 +136,10 @@ def check_directly(
             f"the width would take {_LIBRATIONS * periods:.2g} periods of the perturber, and the "
             f"limit is {MOST_PERIODS:.0e}; pass width=False"
         )
+    if not model.order and plane.elements(0.0)[1] < 1e-4:
+        raise ValueError(
+            "below e = 1e-4 the centre of 1:1 is a libration point: see threebody.CR3BP"
+        )
     orbit, a = _central_orbit(plane, sigma)
     in_plane = [0, 1, 3, 4]
     # The trace is 2 + 2 cos(omega T), and the averaged model says which turn omega T is in.
@@ -153,13 +157,35 @@ def check_directly(
 def _central_orbit(plane: Plane, sigma: float) -> tuple[PeriodicOrbit, float]:
     """Return the periodic orbit whose mean osculating e is the anchor's, and its mean a."""
     model, system, wanted = plane.model, _system(plane.model), plane.elements(0.0)[1]
-    period = 2 * np.pi * model.q
+    period, count = 2 * np.pi * model.q, 4 * len(_window(model))
     if model.order:
         period = 2 * np.pi * (model.p - model.q) / (plane.anchor**-3 / model.rate - 1)
-    # Of the starts at an apse, the one farthest from the perturber has the least short-period terms.
-    anomaly = np.pi * np.repeat([0, 1], model.p)
-    longitude = (sigma + model.q * anomaly + 2 * np.pi * np.tile(range(model.p), 2)) / model.p
+    guess, tried = np.append(_central_start(plane, sigma), period), list[Floats]()
+    for _ in range(10):
+        orbit = system.correct(guess[:6], guess[6])
+        own = system.to_elements(orbit.state_at(orbit.period * np.arange(count) / count))
+        if abs(miss := wanted - own.e.mean()) < 1e-6 * wanted:
+            return orbit, float(own.a.mean())
+        if not abs(miss) < min(wanted, 1 - own.e[0], 0.1):
+            break
+        tried.append(np.array([*orbit.state, orbit.period, miss]))
+        if len(tried) == 1:
+            guess[:6] = system.from_elements(_with(own[0], own.a[0], abs(own.e[0] + miss)))
+            guess[6] = orbit.period
+        else:
+            change = tried[-1] - tried[-2]
+            guess = (tried[-1] - change * miss / change[-1])[:7]
+    message = f"no periodic orbit at the centre has a mean eccentricity of {wanted:.6g}"
+    raise ConvergenceError(message, orbit)
+
+
+def _central_start(plane: Plane, sigma: float) -> Floats:
+    """Return a state at an apse whose mean elements are nearly those of the anchor."""
+    model, system, wanted = plane.model, _system(plane.model), plane.elements(0.0)[1]
+    anomaly, turns = np.pi * np.repeat([0, 1], model.p), np.tile(np.arange(model.p), 2)
+    longitude = (sigma + model.q * anomaly + 2 * np.pi * turns) / model.p
     a, e = plane.anchor**2, wanted
+    # A symmetric start is corrected best, and one far from the perturber is disturbed least.
     distances = np.abs(a * (np.cos(anomaly) - e) - np.exp(1j * longitude))
     best = np.argmax(distances + 10 * (np.abs(np.sin(longitude)) < 1e-9))
     start = Elements(a=a, e=e, argp=-longitude[best], mean_anomaly=anomaly[best])
@@ -170,17 +196,7 @@ def _central_orbit(plane: Plane, sigma: float) -> tuple[PeriodicOrbit, float]:
         if not (a > 0 and 0 <= e < 1):
             break
         state = system.from_elements(_with(start, a, e))
-    phases = np.arange(4 * len(_window(model))) / (4 * len(_window(model)))
-    for _ in range(8):
-        orbit = system.correct(state, period)
-        own = system.to_elements(orbit.state_at(orbit.period * phases))
-        if abs(miss := wanted - own.e.mean()) < 1e-6 * wanted or not model.order:
-            return orbit, float(own.a.mean())
-        if not 0 <= own.e[0] + miss < 1 or own.a[0] < 0:
-            break
-        state, period = system.from_elements(_with(own[0], own.a[0], own.e[0] + miss)), orbit.period
-    message = f"no periodic orbit at the centre has a mean eccentricity of {wanted:.6g}"
-    raise ConvergenceError(message, orbit)
+    return state
 
 
 def _with(start: Elements, a: Any, e: Any) -> Elements:
@@ -203,5 +219,6 @@ def _half_width(
         a, _, sigma = running_means(model, system.from_elements(starts), times)
         kept = int(np.cumprod(np.ptp(np.unwrap(sigma), axis=1) < 2 * np.pi).sum())
         low, high = x[kept], x[kept + 1]
-        widest = np.ptp(a[kept - 1]) / 2 if kept else widest
+        # The last part is left out, since a motion may be about to escape there.
+        widest = np.ptp(a[kept - 1, : 3 * _WINDOWS // 4]) / 2 if kept else widest
     return float(widest * model.length)

@@ -16,6 +16,8 @@ from pyceul.planets._resonance._ridge import Point, Ridge, on_axis, on_plane, su
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_CLOSE = np.array([-0.04, -0.02, -0.008, 0, 0.008, 0.02, 0.04])
+
 
 @dataclass(frozen=True, kw_only=True)
 class ResonantEquilibrium:
@@ -134,15 +136,13 @@ def portrait_of(plane: Plane) -> PhasePortrait:
 
 
 class Grid(NamedTuple):
-    """H and the least distance, with a row for each a and a column for each sigma up to pi."""
+    """H and the least distance, with a row for each a and a column for each sigma."""
 
     a: Floats
     e: Floats
     sigma: Floats
     energy: Floats
     distance: Floats
-    middle: float
-    """The angle at which H is highest."""
 
 
 def sampled(portrait: PhasePortrait, wanted: Floats | None, *, whole: bool) -> Grid:
@@ -164,6 +164,9 @@ def sampled(portrait: PhasePortrait, wanted: Floats | None, *, whole: bool) -> G
         shown.append(plane.origin)
     ends = [model.momentum_at(own) - plane.anchor for own in (-FARTHEST, FARTHEST)]
     shifts = np.union1d(np.linspace(min(shown), max(shown), 40), np.linspace(*shown[:2], 40))
+    # Rows close to each equilibrium keep the corners of the separatrices sharp.
+    close = np.add.outer([point.x for point in portrait._points], reach * _CLOSE).ravel()
+    shifts = np.union1d(shifts, close[(close > shifts[0]) & (close < shifts[-1])])
     if min(shown) <= plane.origin <= max(shown):
         # Next to the circular orbit, even steps of a would be long ones of e.
         far = max(shown, key=plane.deficit_at) - plane.origin
@@ -172,5 +175,10 @@ def sampled(portrait: PhasePortrait, wanted: Floats | None, *, whole: bool) -> G
     is_kept = (deficits > 0) & (deficits < plane.anchor + shifts)
     shifts = shifts[is_kept & (whole | (shifts > 2 * ends[0]) & (shifts < 2 * ends[1]))]
     here = plane.at(shifts[:, None], sigma)
-    middle = sigma[np.argmax(np.nan_to_num(line.h, nan=-np.inf))]
-    return Grid(*plane.elements(shifts), sigma, here.h, here.distance, middle)
+    half, back = np.arange(len(sigma)), np.arange(len(sigma))[::-1]
+    # H is even in sigma. The deepest island is put in the middle.
+    if sigma[np.argmax(np.nan_to_num(line.h, nan=-np.inf))] > np.pi / 4:
+        columns, sigma = np.r_[half, back[1:]], np.r_[sigma, 2 * np.pi - sigma[back[1:]]]
+    else:
+        columns, sigma = np.r_[back, half[1:]], np.r_[-sigma[back], sigma[1:]]
+    return Grid(*plane.elements(shifts), sigma, here.h[:, columns], here.distance[:, columns])

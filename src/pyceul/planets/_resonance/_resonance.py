@@ -143,8 +143,8 @@ class Resonance:
         Warns
         -----
         PyceulWarning
-            If the orbits cross, if the first island overlaps a neighbouring resonance, or if its
-            libration is too quick for averaging.
+            If the orbits cross; or if the first island ends in an encounter, is near another
+            resonance, or librates too quickly for averaging.
 
         Examples
         --------
@@ -391,8 +391,10 @@ class Resonance:
 
     def _doubts(self, island: ResonantIsland) -> list[str]:
         model, ends = self._model, island.a_range if island.boundary else (island.a, island.a)
+        rough = f"encounters with the perturber end the {model} island, so its width is rough"
         return [
             *_checks.crossing(model, island.a, island.e),
+            *[rough][: island.boundary == "encounter"],
             *_checks.overlap(model, ends, island.e),
             *_checks.too_fast(model, island.period),
         ]

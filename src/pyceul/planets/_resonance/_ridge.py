@@ -40,12 +40,14 @@ class Point(NamedTuple):
         return self._replace(sigma=self.sigma + 2 * np.pi * turns)
 
 
-def root(function: Callable[[float], Any], first: float, last: float) -> float:
+def root(
+    function: Callable[[float], Any], first: float, last: float, tolerance: float = 1e-13
+) -> float:
     """Return the zero between two points, or NaN if the function is undefined on the way."""
     from scipy.optimize import brentq
 
     try:
-        return float(brentq(function, first, last, xtol=1e-13 * abs(last - first), disp=False))
+        return float(brentq(function, first, last, xtol=tolerance * abs(last - first), disp=False))
     except ValueError:
         return np.nan
 
@@ -135,17 +137,30 @@ class Ridge:
             found.append(last)
         return found
 
-    def locate(self, first: Point, last: Point, sign: Callable[[Point], Any]) -> Point:
+    def locate(
+        self, first: Point, last: Point, sign: Callable[[Point], Any], tolerance: float = 1e-13
+    ) -> Point:
         """Return the point between two at which a function vanishes."""
-        sigma = root(lambda own: sign(self.between(first, last, own)), first.sigma, last.sigma)
-        found = self.between(first, last, sigma)
-        return found if np.isfinite(sigma) else found._replace(sigma=(first.sigma + last.sigma) / 2)
+        known = {first.sigma: first, last.sigma: last}
+
+        def point_at(sigma: float) -> Point:
+            if sigma not in known:
+                nearest = sorted(known.values(), key=lambda own: abs(own.sigma - sigma))
+                known[sigma] = self.between(nearest[0], nearest[1], sigma)
+            return known[sigma]._replace(is_stationary=False)
+
+        sigma = root(lambda own: sign(point_at(own)), first.sigma, last.sigma, tolerance)
+        if np.isfinite(sigma):
+            return point_at(sigma)
+        return Point(np.nan, (first.sigma + last.sigma) / 2, Local(*_blank(1)).taken(0))
 
     def edge(self, inside: Point, outside: Point) -> tuple[Point, bool]:
         """Return the last clear point between two, and whether an encounter is what ends them."""
         for attempt in range(3):
             if outside.at.distance < self.clearance:
-                found = self.locate(inside, outside, lambda own: own.at.distance - self.clearance)
+                found = self.locate(
+                    inside, outside, lambda own: own.at.distance - self.clearance, 1e-7
+                )
                 return (found if np.isfinite(found.x) else inside), True
             if attempt < 2:
                 for point in self.points(np.linspace(inside.sigma, outside.sigma, 9)[1:], inside.x):
