@@ -23,9 +23,9 @@ def register(commands: Any) -> None:
     parser = commands.add_parser(
         "resonance",
         help="find the centres, widths and periods of mean-motion resonances",
-        description="Describe mean-motion resonances of a small body with a perturber on a circular\n"
-        "orbit in the same plane. The body goes round P times while the perturber goes round Q\n"
-        "times. Angles are in radians, and sigma = P lambda' - Q lambda - (P - Q) varpi.",
+        description="Describe mean-motion resonances of a small body with a perturber on a\n"
+        "circular orbit in the same plane. The body goes round P times while the perturber goes\n"
+        "round Q times. Angles are in radians, and sigma = P lambda' - Q lambda - (P - Q) varpi.",
         epilog="examples:\n"
         "  pyceul resonance 3:1 --planet jupiter --e 0.2 -o portrait.png\n"
         "  pyceul resonance 2:3 --planet neptune --e 0.25 --a 39.5 --sigma 3.1\n"
@@ -149,16 +149,16 @@ def _print_report(report: dict[str, Any], is_direct: bool, motion: ResonantMotio
     headings += ["direct period", "direct half-width"] * is_direct
     rows = []
     for record in report["resonances"]:
-        name = [record["resonance"], _number(record["nominal_a"], 7)]
+        nominal = [record["resonance"], _number(record["nominal_a"], 7)]
         for own in record["islands"]:
             place = [_number(own["a"], 7), _number(math.degrees(own["sigma"]), 5)]
             sizes = [_number(own["period"]), _number(own["half_width"], 4)]
-            row = [*name, *place, *sizes, own["boundary"] or "no separatrix"]
+            row = [*nominal, *place, *sizes, own["boundary"] or "no separatrix"]
             if direct := own["direct"]:
                 row += [_number(direct["period"]), _number(direct["half_width"], 4)]
             rows.append(row)
         if not record["islands"]:
-            rows.append([*name, *"----", "no centre", *"--" * is_direct])
+            rows.append([*nominal, *"----", "no centre", *"--" * is_direct])
     print_table(headings, rows)
     if motion:
         print(f"\n{'motion':<12}{motion._summary()}")

@@ -58,7 +58,7 @@ def _places(a: Any, e: Any, sigma: Floats, polar: bool) -> list[Floats]:
 
 def _draw_levels(ax: Axes, portrait: PhasePortrait, grid: Grid, polar: bool) -> None:
     mesh = _places(grid.a[:, None], grid.e[:, None], grid.sigma, polar)
-    clearance, solid = portrait._plane.model.clearance, {"linestyles": "solid"}
+    clearance = portrait._plane.model.clearance
     if (grid.distance < clearance).any():
         ax.contourf(*mesh, grid.distance, [0, clearance], colors=[UNSTABLE_SHADE], zorder=2.2)
         ax.fill([], [], color=UNSTABLE_SHADE, label="encounter")
@@ -66,9 +66,9 @@ def _draw_levels(ax: Axes, portrait: PhasePortrait, grid: Grid, polar: bool) -> 
         # Even steps of the root of the depth space the curves evenly across an island.
         depths = np.linspace(0, 1, _CURVES + 2)[1:-1] ** 2
         levels = np.unique(known.max() - np.ptp(known) * depths)
-        ax.contour(*mesh, grid.energy, levels, colors=_BLUE, linewidths=0.6, **solid)
+        ax.contour(*mesh, grid.energy, levels, colors=_BLUE, linewidths=0.6, linestyles="-")
         if len(saddles := np.unique([own.at.h for own in portrait._points if own.is_saddle])):
-            ax.contour(*mesh, grid.energy, saddles, colors=_ORANGE, linewidths=1.4, **solid)
+            ax.contour(*mesh, grid.energy, saddles, colors=_ORANGE, linewidths=1.4, linestyles="-")
             ax.plot([], [], color=_ORANGE, lw=1.4, label="separatrix")
 
 
@@ -91,7 +91,11 @@ def draw_widths(widths: ResonanceWidths, ax: Axes | None) -> Axes:
             ax.plot(edges, e, line, color=_ORANGE, lw=1.1, label=label)
     ax.plot(widths.a[order], widths.e[order], color=_BLUE, lw=0.9, label="centre")
     at = model.nominal**2 * model.length, 1
-    name = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points", "fontsize": 8}
+    name: dict[str, Any] = {
+        "xycoords": ("data", "axes fraction"),
+        "textcoords": "offset points",
+        "fontsize": 8,
+    }
     ax.annotate(str(model), at, (0, -3), ha="center", va="top", annotation_clip=False, **name)
     ax.update_datalim([(at[0], 0), (at[0], 1.06 * np.nanmax([0.01, *e.flat, *widths.e]))])
     ax.autoscale(axis="x")
@@ -106,7 +110,7 @@ def _add_text(ax: Axes, title: str, across: str, up: str) -> None:
     ax.set(xlabel=across, ylabel=up)
     ax.set_title(title, fontsize=11)
     if keys := dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True)):
-        below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.13), "ncols": 4}
+        below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.13), "ncols": 5}
         ax.legend(keys.values(), keys, fontsize=8, frameon=False, **below)
 
 

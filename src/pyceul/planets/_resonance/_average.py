@@ -131,7 +131,7 @@ def least_distance(p: int, q: int, a: Floats, share: Floats, sigma: Floats) -> F
 
 
 def _separation(
-    p: int, q: int, anomaly: Floats, a: Any, share: Any, sigma: Any, *, derivatives: bool = False
+    p: int, q: int, anomaly: Any, a: Any, share: Any, sigma: Any, *, derivatives: bool = False
 ) -> list[Any]:
     """Return the body's place less the perturber's as a complex number, then its derivatives."""
     e, cosine, sine = eccentricity(share), np.cos(anomaly), np.sin(anomaly)

@@ -55,6 +55,7 @@ class ResonantIsland:
     --------
     >>> from pyceul.planets import Resonance
     >>> Resonance(3, 1, 1e-5).island(0.2)
+    <ResonantIsland of 3:1 about 180 deg: a 0.4807456, period 617.926, half-width 0.0003746 to a separatrix>
     """
 
     sigma: float
@@ -84,6 +85,7 @@ class ResonantIsland:
         --------
         >>> from pyceul.planets import Resonance
         >>> Resonance(3, 1, 1e-5).island(0.2).libration(np.pi / 2)
+        <ResonantMotion in 3:1: libration by 90 deg about 180 deg, period 688.231>
         """
         amplitude, basin = real_number("amplitude", amplitude), self._basin
         require("amplitude", amplitude, 0 <= amplitude < np.pi, "from 0 to below pi radians")
@@ -107,12 +109,13 @@ class ResonantIsland:
         --------
         >>> from pyceul.planets import Resonance
         >>> print(f"{Resonance(3, 1, 1e-5).island(0.2).widest().action:.4g}")
+        0.00222
         """
         if self.boundary is None:
             raise ValueError("this island has no separatrix, and so no widest libration")
         basin = self._basin
         depth = basin.depth(self._limits[-1].point)
-        inside = max(_INSIDE, 1e4 * self._limits[-1].point.at.noise / depth)
+        inside = max(_INSIDE, 300 * self._limits[-1].point.at.noise / depth)
         ends = [basin.centre._replace(at=basin.plane.at(x, self.sigma), x=x) for x in self._shifts]
         # One end may be a saddle or the circular orbit, neither of which has a slope to go by.
         end = max(ends, key=lambda own: abs(own.at.hx) * basin.plane.deficit_at(own.x))

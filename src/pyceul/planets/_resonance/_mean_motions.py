@@ -82,6 +82,7 @@ def true_mean_motions(
     --------
     >>> rates = true_mean_motions(Elements(a=0.44, e=0.15, argp=0.8), 1e-4)
     >>> print(f"{rates.longitude / rates.osculating - 1:.4e} {rates.perihelion:.4e}")
+    -2.2745e-05 2.0623e-04
     """
     mass = checked_mass_ratio(mass_ratio)
     length, period = perturber_scales(mass, perturber_a, star_mass)
@@ -100,7 +101,7 @@ def true_mean_motions(
         np.reshape([own[k] for own in found], a.shape) for k in range(3)
     )
     names = np.array([own.resonance for own in found], str).reshape(a.shape)
-    _warn(a * length, nearness, names)
+    _warn(a * length, nearness, names, change * a**1.5)
     unit = 2 * np.pi / (period * np.sqrt(1 + mass))
     return TrueMeanMotions(
         longitude=plain(unit * (a**-1.5 + change)),
@@ -111,11 +112,14 @@ def true_mean_motions(
     )
 
 
-def _warn(a: Floats, nearness: Floats, names: Any) -> None:
+def _warn(a: Floats, nearness: Floats, names: Any, change: Floats) -> None:
     troubles = {
         "crosses or all but touches the perturber's, and its rates are NaN": np.isnan(nearness),
         "is near the {} resonance with the perturber, where its divisor is small and the rates are "
         "unreliable; use Resonance": nearness > _COMPARABLE,
+        "is too strongly perturbed for a theory of the first order": (
+            (np.abs(change) > _COMPARABLE) & (nearness <= _COMPARABLE)
+        ),
     }
     for words, holds in troubles.items():
         for first in np.flatnonzero(holds)[:1]:

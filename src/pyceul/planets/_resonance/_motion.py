@@ -49,6 +49,7 @@ class ResonantMotion:
     --------
     >>> from pyceul.planets import Resonance
     >>> Resonance(3, 1, 1e-3).motion(0.482, 0.2, 2.5)
+    <ResonantMotion in 3:1: libration by 64.32 deg about 180 deg, period 60.7378>
     """
 
     kind: str

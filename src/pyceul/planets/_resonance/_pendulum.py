@@ -125,7 +125,7 @@ def half_width_of(model: Model, size: float) -> float:
 def profile(model: Model, e: float) -> list[Point]:
     """Return H at the nominal a, at angles that include its extrema, and clear of encounters."""
     plane = Plane.of(model, model.nominal, e).zeroed(np.pi / 2)
-    line = Ridge(lambda sigma, _: (0 * sigma, plane.at(0.0, sigma)), model.clearance)
+    line = Ridge(lambda sigma, _: (0 * sigma, plane.at(0.0, sigma, held=True)), model.clearance)
     points = line.survey(survey_angles(model, model.nominal**2, plane.elements(0.0)[1]), 0.0)
     if not (clear := [point for point in points if line.is_clear(point)]):
         raise ValueError(f"the {model} resonance at e = {e} is within the clearance at every angle")
@@ -137,7 +137,7 @@ def _first_harmonic(model: Model, e: float) -> float:
     plane, last = Plane.of(model, model.nominal, e).zeroed(np.pi / 2), math.nan
     for count in 2 ** np.arange(3, 12):
         sigma = np.pi * (np.arange(count) + 0.5) / count
-        here = plane.at(0.0, sigma)
+        here = plane.at(0.0, sigma, held=True)
         if not here.distance.min() >= model.clearance:
             break
         term = -2 * float(np.mean(here.h * np.cos(sigma)))

@@ -157,15 +157,18 @@ class Plane:
         """Return half the range of a between two shifts, in the user's units."""
         return float(self.model.length * (high - low) * (self.anchor + (low + high) / 2))
 
-    def at(self, x: ArrayLike, sigma: ArrayLike) -> Local:
-        """Return H at points, which broadcast against each other and the planes."""
+    def at(self, x: ArrayLike, sigma: ArrayLike, *, held: bool = False) -> Local:
+        """Return H at points, which broadcast against each other and the planes.
+
+        `held` keeps the digits of weak resonant terms even where sigma turns too fast to feel them.
+        """
         given = np.broadcast_arrays(self.anchor, self.deficit, x, sigma, self.zero)
         with np.errstate(all="ignore"):
-            found = _local(self.model, np.reshape(given, (len(given), -1)).astype(float))
+            found = _local(self.model, np.reshape(given, (len(given), -1)).astype(float), held)
         return Local(*(column.reshape(given[0].shape)[()] for column in found))
 
 
-def _local(model: Model, columns: Floats) -> Local:
+def _local(model: Model, columns: Floats, held: bool) -> Local:
     anchor, deficit, x, sigma, zero = columns
     p, q, mass, momentum = model.p, model.q, model.mass, anchor + x
     deficit = deficit - model.slope * x
@@ -185,7 +188,7 @@ def _local(model: Model, columns: Floats) -> Local:
     noise[rows] = 2 * EPSILON * (np.abs(averaged[rows, 0]) + momentum[rows] ** 2)
     averaged[:, 0] -= zero
     # The resonant terms are of the size e**order, and may be lost in the rounding of the others.
-    motion = (slope - mass * averaged[:, 1]) ** 2 / (mass * -curvature)
+    motion = 0 if held else (slope - mass * averaged[:, 1]) ** 2 / (mass * -curvature)
     is_weak = np.hypot(averaged[:, 2], averaged[:, 5]) + motion < _WEAK
     if (rows := is_clear & (is_weak | ~rows)).any():
         precise = means(p, q, columns[:4, rows].T, DOUBLE_DOUBLE)

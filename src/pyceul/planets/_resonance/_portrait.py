@@ -38,7 +38,7 @@ class ResonantEquilibrium:
     >>> from pyceul.planets import Resonance
     >>> saddle = Resonance(3, 1, 1e-5).island(0.2).saddle
     >>> print(saddle.sigma, round(1 / saddle.growth_rate, 1))
-    0.0 80.4
+    0.0 83.5
     """
 
     sigma: float
@@ -60,8 +60,8 @@ class PhasePortrait:
     Examples
     --------
     >>> from pyceul.planets import Resonance
-    >>> Resonance(1, 2, 5e-5).portrait(0.2)
-    <PhasePortrait of 1:2: centres at -82.0, 82.0 deg; saddles at 0.0, 180.0 deg; ...>
+    >>> Resonance(3, 1, 1e-3).portrait(0.2)
+    <PhasePortrait of 3:1: centres 180.0 deg, e = 0; saddles 0.0 deg>
     """
 
     centres: tuple[ResonantEquilibrium, ...]
@@ -105,8 +105,8 @@ def circular_orbit(plane: Plane) -> Point | None:
     own = Plane.of(model, momentum, LEAST_E).at(0.0, np.array([0, np.pi]))
     if not own.distance.min() >= model.clearance:
         return None
-    # In sqrt(L - G) times the cosine and sine of sigma / 2, H is a quadratic form with these rates.
-    rates = own.hx * (model.order == 2) + own.hx.mean() * (model.order != 2)
+    # In sqrt(L - G) times the cosine and sine of sigma / order, H is a quadratic form.
+    rates = (own.hx if model.order == 2 else np.full(2, own.hx.mean())) / model.order
     level = plane.at(plane.origin, np.pi / 2).h
     at = own.taken(0)._replace(h=level, hxx=rates[0], hss=rates[1], hxs=0.0)
     return Point(plane.origin, np.nan, at, model.order > 1)
@@ -163,7 +163,7 @@ def sampled(portrait: PhasePortrait, wanted: Floats | None, *, whole: bool) -> G
     if model.slope and (whole or abs(plane.origin - x) < 2 * reach):
         shown.append(plane.origin)
     ends = [model.momentum_at(own) - plane.anchor for own in (-FARTHEST, FARTHEST)]
-    shifts = np.union1d(np.linspace(min(shown), max(shown), 40), np.linspace(*shown[:2], 40))
+    shifts = np.union1d(np.linspace(min(shown), max(shown), 40), x + np.linspace(-reach, reach, 40))
     # Rows close to each equilibrium keep the corners of the separatrices sharp.
     close = np.add.outer([point.x for point in portrait._points], reach * _CLOSE).ravel()
     shifts = np.union1d(shifts, close[(close > shifts[0]) & (close < shifts[-1])])

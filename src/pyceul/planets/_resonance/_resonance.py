@@ -40,6 +40,7 @@ from pyceul.stability._result import plain
 MOST_TURNS = 100
 MOST_WIDTHS = 10_000
 _WEAKEST = 1e-22
+_LEAST_CENTRE_E = 1e-5  # Below it the last bit of a moves e by too much.
 _COLLISION = 1e-9
 _LARGE_E = 0.3
 
@@ -71,6 +72,7 @@ class Resonance:
     --------
     >>> hecuba = Resonance(2, 1, 1 / 1047.35, perturber_a=5.2029)
     >>> hecuba.island(0.2)
+    <ResonantIsland of 2:1 about 0 deg: a 3.272603, period 446.011, half-width 0.09205 to a separatrix>
     """
 
     p: int
@@ -125,7 +127,7 @@ class Resonance:
 
         Examples
         --------
-        >>> Resonance(3, 1, 1e-3).disturbing_function([0, np.pi], 0.2, 9 ** (-1 / 3)).round(12)
+        >>> Resonance(3, 1, 1e-3).disturbing_function([0, np.pi], 0.2, 9 ** (-1 / 3))
         array([1.09719085, 1.04980871])
         """
         a, e, sigma = self._orbits(self.a if a is None else a, e, sigma)
@@ -191,6 +193,7 @@ class Resonance:
         Examples
         --------
         >>> Resonance(3, 1, 1e-3).widths([0.1, 0.2]).half_width.round(5)
+        array([0.00173, 0.00366])
         """
         e = _checks.eccentricities(axis_array("e", e))
         require("the number of eccentricities", len(e), len(e) <= MOST_WIDTHS, "at most 10000")
@@ -208,6 +211,7 @@ class Resonance:
         >>> portrait = Resonance(2, 1, 1e-3).portrait(0.2)
         >>> ax = portrait.plot()
         >>> portrait
+        <PhasePortrait of 2:1: centres 0.0 deg, 180.0 deg; saddles 180.0 deg>
         """
         plane = self._plane(self.a if a is None else a, e, np.pi / 2)
         _checks.warn(*_checks.crossing(self._model, *plane.elements(0.0)))
@@ -224,6 +228,7 @@ class Resonance:
         Examples
         --------
         >>> Resonance(3, 1, 1e-3).motion(0.49, 0.2, np.pi)
+        <ResonantMotion in 3:1: circulation, period 12.2561>
         """
         model, sigma = self._model, _reduced(real_number("sigma", sigma))
         plane = self._plane(a, e, sigma)
@@ -262,7 +267,10 @@ class Resonance:
             return len(answers)
 
         parallel.run(task, parallel.split(len(near), 600), store, len(near), "orbit")
-        _checks.warn(*_checks.crossing(model, a[found] * model.length, e[found]))
+        if found.any():
+            a, e = a[found] * model.length, e[found]
+            near_others = _checks.overlap(model, (a.min(), a.max()), e.max())
+            _checks.warn(*_checks.crossing(model, a, e), *near_others)
         return plain(found)
 
     def mean_elements(
@@ -287,6 +295,7 @@ class Resonance:
         >>> kirkwood = Resonance(3, 1, 1e-3)
         >>> mean = kirkwood.mean_elements(Elements(a=0.481, e=0.2, mean_anomaly=3))
         >>> kirkwood.motion(*mean)
+        <ResonantMotion in 3:1: libration by 18.11 deg about 180 deg, period 60.4375>
         """
         model, times = self._model, real_array("t", t)
         _checks.planar_elements(elements, model.length)
@@ -300,6 +309,8 @@ class Resonance:
         require("a", elements.a, (ratio > 0.2) & (ratio < 5), f"within a factor 5 of {self.a:.6g}")
         states = _direct.starting_states(model, elements, longitude).reshape(-1, 6)
         a, e, sigma = _direct.running_means(model, states, 2 * np.pi / model.period * times.ravel())
+        if lost := np.isnan(a).any(axis=1).sum():
+            _checks.warn(f"{lost} of {len(a)} orbits cease to be ellipses, and their means are NaN")
         shape = (*longitude.shape, *times.shape)
         return MeanElements(*(plain(own.reshape(shape)) for own in (a * model.length, e, sigma)))
 
@@ -320,7 +331,7 @@ class Resonance:
         --------
         >>> for strength in ("leading", "curvature"):
         ...     print(round(Resonance(3, 1, 1e-5).pendulum(0.2, strength=strength).period))
-        564
+        567
         618
         """
         e, strength = _one_eccentricity(e), one_of("strength", strength, STRENGTHS)
@@ -339,6 +350,7 @@ class Resonance:
         --------
         >>> motion = Resonance(3, 1, 1 / 1047).closed_form(0.4805, 0.08, 2.5)
         >>> motion.e_at([0, 50, motion.period]).round(5)
+        array([0.08   , 0.07666, 0.08   ])
         """
         if (self.p, self.q) != (3, 1):
             raise ValueError(f"closed_form is for 3:1, not {self._model}: use pendulum or motion")
@@ -373,8 +385,9 @@ class Resonance:
         return (np.asarray(e) < LEAST_E) & (self.order > 0)
 
     def _is_too_weak(self, e: float) -> bool:
-        here = Plane.of(self._model, self._model.nominal, e).at(0.0, np.array([0, np.pi]))
-        return bool(self._has_no_angle(e) or np.abs(here.hss).max() < _WEAKEST * self.mass_ratio)
+        here = Plane.of(self._model, self._model.nominal, e).at(0.0, [0, np.pi], held=True)
+        is_circular = e < _LEAST_CENTRE_E and self.order > 0
+        return bool(is_circular or np.abs(here.hss).max() < _WEAKEST * self.mass_ratio)
 
     def _centres(self, e: float) -> list[Point]:
         return [] if self._is_too_weak(e) else centres_at(self._model, e)

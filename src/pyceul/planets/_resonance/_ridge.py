@@ -69,9 +69,10 @@ def at_fixed_eccentricity(model: Model, e: float) -> Finder:
             slope = (here.hx - before[1, rows]) / (motion[rows] - before[0, rows])
             step = -here.hx / np.where(slope > 0.1, slope, 1)
             before[:, rows] = motion[rows], here.hx
-            done = np.abs(step) < 1e-14 * motion[rows] + 1e-14 * model.mass / e
-            momenta[rows[done]], found[:, rows[done]] = momentum[done], np.array(here)[:, done]
+            done = np.abs(step) < 1e-14 * motion[rows] + 1e-14 * model.mass / max(e, 1e-4)
             motion[rows] += step
+            momenta[rows[done]] = 1 / np.cbrt(motion[rows[done]])
+            found[:, rows[done]] = np.array(here)[:, done]
             if not len(rows := rows[~done & model.is_near(1 / np.cbrt(motion[rows]))]):
                 break
         return momenta, Local(*found)

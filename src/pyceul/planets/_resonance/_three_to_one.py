@@ -37,7 +37,9 @@ class Constants(NamedTuple):
         )
         strength, scale = resonant @ [10.5, 5, 1], model.mass / (3 * kappa**2)
         shifts = scale * (strength + secular[2]), scale * (strength - secular[2])
-        return cls(kappa, *map(float, shifts), float(model.mass * secular[1] * kappa))
+        return cls(
+            kappa, float(shifts[0]), float(shifts[1]), float(model.mass * secular[1] * kappa)
+        )
 
     def roots(self, xi: float, h: float) -> NDArray[np.complex128]:
         """Return the values of z at which sigma is 0, and then those at which it is pi."""
@@ -83,6 +85,7 @@ class ThreeToOneMotion:
     --------
     >>> from pyceul.planets import Resonance
     >>> Resonance(3, 1, 1 / 1047).closed_form(0.4805, 0.08, 2.5)
+    <ThreeToOneMotion: libration, e 0.071917 to 0.097112, period 142.106>
     """
 
     kind: str
@@ -129,7 +132,9 @@ def closed_form(model: Model, momentum: float, e: float, sigma: float) -> ThreeT
         ends, swing = _among_four(roots.real, z, rate, rises)
     ends, momenta = np.sort(ends), np.array([1 - d2, 1 + d1]) / kappa
     centre_a, saddle_a = (model.length * momenta**2).tolist()
-    at_centre, at_saddle = ((momenta**-3 - drag) / model.time).tolist()
+    at_centre, at_saddle = (
+        (kappa**3 * np.array([1 + 3 * d2, 1 - 3 * d1]) - drag) / model.time
+    ).tolist()
     return ThreeToOneMotion(
         kind="libration" if (ends == roots.real[:1:-1]).all() else "circulation",
         period=float((2 if swing.is_squared else 4) * ellipk(swing.m) / swing.rate),

@@ -33,7 +33,7 @@ class ResonanceWidths:
     --------
     >>> from pyceul.planets import Resonance
     >>> Resonance(2, 1, 1e-3).widths([0.05, 0.2, 0.4]).boundary.tolist()
-    ['', 'separatrix', 'separatrix']
+    ['', 'separatrix', 'encounter']
     """
 
     e: Floats
