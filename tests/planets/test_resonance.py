@@ -279,12 +279,13 @@ def test_neighbours_warn():
     with pytest.warns(PyceulWarning, match="7:3 resonance is near 2:1"):
         Resonance(7, 3, JUPITER).island(0.2)
     with pytest.warns(PyceulWarning, match="21:10 resonance overlaps 2:1"):
-        Resonance(21, 10, JUPITER).motion(0.6097, 0.3, 0)
+        Resonance(21, 10, JUPITER).motion(0.612, 0.3, 0)
 
 
 def test_a_body_that_is_scattered_is_marked():
-    with pytest.warns(PyceulWarning, match="1 of 2 orbits cease to be ellipses"):
-        mean = Resonance(3, 1, JUPITER).mean_elements(Elements(a=[1.001, 0.48]))
+    with pytest.warns(PyceulWarning) as caught:
+        mean = Resonance(3, 1, JUPITER).mean_elements(Elements(a=[1.005, 0.48]))
+    assert "1 of 2 orbits cease to be ellipses" in str(caught[-1].message)
     assert np.isnan(mean.a).tolist() == [True, False]
 
 

@@ -71,6 +71,7 @@ def _ratio(text: str) -> tuple[int, int]:
 
 def run(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> None:
     _check_usage(parser, arguments)
+    warnings.simplefilter("once", PyceulWarning)  # A motion and its island may raise the same one.
     for path in [*arguments.output, *filter(None, [arguments.widths])]:
         check_picture(path)
     mass, a = PLANETS.get(arguments.planet, (arguments.mass_ratio, arguments.perturber_a))

@@ -102,7 +102,7 @@ def _neighbours(p: int, q: int) -> list[tuple[int, int]]:
     return [(own[0], own[1]) for own in sorted(ratios) if 0 < min(own) < max(own)]
 
 
-def warn(*messages: str) -> None:
-    """Warn on behalf of the caller's caller."""
+def warn(*messages: str, depth: int = 1) -> None:
+    """Warn at the user's line, which is `depth` calls above the caller."""
     for message in messages:
-        warnings.warn(message, PyceulWarning, stacklevel=3)
+        warnings.warn(message, PyceulWarning, stacklevel=2 + depth)

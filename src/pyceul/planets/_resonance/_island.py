@@ -54,8 +54,9 @@ class ResonantIsland:
     Examples
     --------
     >>> from pyceul.planets import Resonance
-    >>> Resonance(3, 1, 1e-5).island(0.2)
-    <ResonantIsland of 3:1 about 180 deg: a 0.4807456, period 617.926, half-width 0.0003746 to a separatrix>
+    >>> island = Resonance(3, 1, 1e-5).island(0.2)
+    >>> print(island.boundary, np.round(island.a_range, 6))
+    separatrix [0.480371 0.48112 ]
     """
 
     sigma: float

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyceul._arguments import (
+    Floats,
     axis_array,
     broadcast,
     one_of,
@@ -71,8 +72,9 @@ class Resonance:
     Examples
     --------
     >>> hecuba = Resonance(2, 1, 1 / 1047.35, perturber_a=5.2029)
-    >>> hecuba.island(0.2)
-    <ResonantIsland of 2:1 about 0 deg: a 3.272603, period 446.011, half-width 0.09205 to a separatrix>
+    >>> island = hecuba.island(0.2)
+    >>> print(f"{island.a:.3f} +- {island.half_width:.3f} au, {island.period:.0f} years")
+    3.273 +- 0.092 au, 446 years
     """
 
     p: int
@@ -178,7 +180,7 @@ class Resonance:
         """
         e, model = _one_eccentricity(e), self._model
         if (found := self._island(e, sigma)) is None:
-            cause = "it would lie within the clearance of the perturber, or far from the resonance"
+            cause = "e is too small, or it would lie within the clearance of the perturber"
             if self._is_too_weak(e):
                 cause = f"its strength, which goes as e**{self.order}, is lost in rounding"
             raise ValueError(f"the {model} resonance has no centre at e = {e}: {cause}")
@@ -253,8 +255,12 @@ class Resonance:
         >>> Resonance(3, 1, 1e-3).librates([0.3, 0.48, 0.49], 0.2, np.pi)
         array([False,  True, False])
         """
-        (a, e, sigma), model = self._orbits(a, e, sigma), self._model
-        parallel, found = Parallel(workers), np.zeros(a.shape, bool)
+        axes, shapes, angles = self._orbits(a, e, sigma)
+        return plain(self._librate(axes, shapes, angles, Parallel(workers)))
+
+    def _librate(self, a: Floats, e: Floats, sigma: Floats, parallel: Parallel) -> Any:
+        model = self._model
+        found = np.zeros(a.shape, bool)
         near = np.flatnonzero(model.is_near(np.sqrt(a)) & ~self._has_no_angle(e))
 
         def task(chunk: slice) -> Any:
@@ -268,10 +274,10 @@ class Resonance:
 
         parallel.run(task, parallel.split(len(near), 600), store, len(near), "orbit")
         if found.any():
-            a, e = a[found] * model.length, e[found]
-            near_others = _checks.overlap(model, (a.min(), a.max()), e.max())
-            _checks.warn(*_checks.crossing(model, a, e), *near_others)
-        return plain(found)
+            axes, shapes = a[found] * model.length, e[found]
+            near_others = _checks.overlap(model, (axes.min(), axes.max()), shapes.max())
+            _checks.warn(*_checks.crossing(model, axes, shapes), *near_others, depth=2)
+        return found
 
     def mean_elements(
         self, elements: Elements, *, perturber_longitude: ArrayLike = 0.0, t: ArrayLike = 0.0
