@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from pyceul._errors import PyceulWarning
-from pyceul.cli._output import add_json_option, print_json, print_table
+from pyceul.cli._output import add_json_option, print_json, print_table, tell
 from pyceul.cli._pictures import add_output_option, check_picture, write_picture
 from pyceul.planets import Resonance, ResonantIsland, ResonantMotion
 from pyceul.planets._resonance._units import PLANETS
@@ -71,16 +71,19 @@ def _ratio(text: str) -> tuple[int, int]:
 
 def run(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> None:
     _check_usage(parser, arguments)
-    warnings.simplefilter("once", PyceulWarning)  # A motion and its island may raise the same one.
     for path in [*arguments.output, *filter(None, [arguments.widths])]:
         check_picture(path)
     mass, a = PLANETS.get(arguments.planet, (arguments.mass_ratio, arguments.perturber_a))
     options = {"perturber_a": a, "star_mass": arguments.star_mass, "clearance": arguments.clearance}
     resonances = [Resonance(p, q, mass, **options) for p, q in arguments.ratios]
     motion = None
-    if arguments.a is not None:
-        motion = resonances[0].motion(arguments.a, arguments.e, arguments.sigma)
-    islands = [own.islands(arguments.e) for own in resonances]
+    with warnings.catch_warnings(record=True) as caught:
+        if arguments.a is not None:
+            motion = resonances[0].motion(arguments.a, arguments.e, arguments.sigma)
+        islands = [own.islands(arguments.e) for own in resonances]
+    # A motion and its island may raise the same warning.
+    for message in dict.fromkeys(str(own.message) for own in caught):
+        tell(f"warning: {message}")
     records = [
         {
             "resonance": f"{own.p}:{own.q}",
