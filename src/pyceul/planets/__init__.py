@@ -9,6 +9,15 @@ from pyceul.planets._disturbing._formula import DisturbingTerm
 from pyceul.planets._disturbing._perturbations import Perturbations, perturbations
 from pyceul.planets._disturbing._symmetric import symmetric_laplace_b
 from pyceul.planets._disturbing._trigonometric import TrigonometricSeries
+from pyceul.planets._resonance._direct import DirectLibration, MeanElements
+from pyceul.planets._resonance._island import ResonantIsland
+from pyceul.planets._resonance._mean_motions import TrueMeanMotions, true_mean_motions
+from pyceul.planets._resonance._motion import ResonantMotion
+from pyceul.planets._resonance._pendulum import ResonantPendulum
+from pyceul.planets._resonance._portrait import PhasePortrait, ResonantEquilibrium
+from pyceul.planets._resonance._resonance import Resonance
+from pyceul.planets._resonance._three_to_one import ThreeToOneMotion
+from pyceul.planets._resonance._widths import ResonanceWidths
 from pyceul.planets._secular._cubic import NodalResonance
 from pyceul.planets._secular._jacobi import JacobiRotations, jacobi_rotations
 from pyceul.planets._secular._minor_planets import MinorPlanets
@@ -20,20 +29,31 @@ from pyceul.planets._secular._system import SecularSystem, secular
 
 __all__ = [
     "ContinuedFraction",
+    "DirectLibration",
     "DisturbingExpansion",
     "DisturbingTerm",
     "JacobiRotations",
     "LockedPair",
+    "MeanElements",
     "MinorPlanets",
     "NodalResonance",
     "PairFrequencies",
     "Perturbations",
+    "PhasePortrait",
+    "Resonance",
+    "ResonanceWidths",
+    "ResonantEquilibrium",
+    "ResonantIsland",
+    "ResonantMotion",
+    "ResonantPendulum",
     "SecularElements",
     "SecularModes",
     "SecularResonance",
     "SecularSystem",
     "SmallDivisors",
+    "ThreeToOneMotion",
     "TrigonometricSeries",
+    "TrueMeanMotions",
     "continued_fraction",
     "disturbing_coefficient",
     "disturbing_function",
@@ -44,4 +64,5 @@ __all__ = [
     "secular_solar_system",
     "small_divisors",
     "symmetric_laplace_b",
+    "true_mean_motions",
 ]
