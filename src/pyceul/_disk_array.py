@@ -51,7 +51,7 @@ class DiskArray:
     """An array in a file that is too large even for the address space. Indexing reads from it."""
 
     def __init__(self, descriptor: int, offset: int, layout: Layout) -> None:
-        self._descriptor, self._offset, self._layout = os.dup(descriptor), offset, layout
+        self._descriptor, self._offset = os.dup(descriptor), offset
         weakref.finalize(self, os.close, self._descriptor)
         self.shape, self.dtype = layout.shape, layout.dtype
         self.ndim, self.size, self.nbytes = len(self.shape), math.prod(self.shape), layout.size

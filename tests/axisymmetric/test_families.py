@@ -47,14 +47,14 @@ def test_reference(case, kind):
 def test_keplers_families_are_exact_and_marginal():
     circle = Potential.point_mass(4).circular_orbit(4)
     planar, inclined = circle.family("planar", 12), circle.family("spatial", -12)
-    e, s = planar.amplitude / (4 + planar.amplitude), inclined.amplitude / 4
-    assert_allclose(planar.period, 8 * np.pi * (1 - e * e) ** -1.5, rtol=1e-14)
-    assert_allclose(planar.energy, -(1 - e * e) / 2, rtol=1e-14)
-    assert_allclose(inclined.period, 8 * np.pi * (0.5 + np.hypot(0.5, s)) ** 1.5, rtol=1e-14)
+    e, s = planar.amplitudes / (4 + planar.amplitudes), inclined.amplitudes / 4
+    assert_allclose(planar.periods, 8 * np.pi * (1 - e * e) ** -1.5, rtol=1e-14)
+    assert_allclose(planar.energies, -(1 - e * e) / 2, rtol=1e-14)
+    assert_allclose(inclined.periods, 8 * np.pi * (0.5 + np.hypot(0.5, s)) ** 1.5, rtol=1e-14)
     for family in (planar, inclined):
         assert set(family.stability.verdict) == {"marginal"}
         assert family.stability.error.max() < 1e-13
-        assert np.abs(family.precession).max() < 1e-20
+        assert np.abs(family.precessions).max() < 1e-20
         assert (family.complete, family.stability_changes.size) == (True, 0)
 
 
@@ -99,10 +99,10 @@ def test_tongues_start_where_twice_the_ratio_is_whole(ratio, kind):
 def test_a_spherical_field_has_no_tongues():
     # On the way the apsides advance through a whole turn, where the multipliers meet.
     family = BLACK_HOLE.circular_orbit(8).family("planar", 5.2)
-    assert np.ptp(family.advance) > 2 * np.pi
+    assert np.ptp(family.advances) > 2 * np.pi
     assert family.stability_changes.size == 0
     trace = np.trace(family.stability.monodromy, axis1=1, axis2=2)
-    assert_allclose(trace, 2 * np.cos(family.advance), rtol=0, atol=1e-12)
+    assert_allclose(trace, 2 * np.cos(family.advances), rtol=0, atol=1e-12)
 
 
 def test_two_centres_have_orbits_at_their_resonance():
@@ -119,8 +119,8 @@ def test_a_family_passes_a_fold(monkeypatch):
     monkeypatch.setattr("pyceul.axisymmetric._following._MOST_STEPS", 2500)
     with pytest.warns(PyceulWarning, match="cut short.*more work"):
         family = Potential(phi).circular_orbit(1).family("spatial", 3)
-    assert family.folds.tolist() == [family.amplitude.max()]
-    assert family.amplitude[-1] < 0.9 * family.folds[0]
+    assert family.folds.tolist() == [family.amplitudes.max()]
+    assert family.amplitudes[-1] < 0.9 * family.folds[0]
 
 
 def test_a_family_ends_at_its_separatrix():
@@ -131,7 +131,7 @@ def test_a_family_ends_at_its_separatrix():
     with pytest.warns(PyceulWarning, match="period grows without bound"):
         family = circle.family("planar", -0.4)
     assert not family.complete
-    assert family.amplitude[-1] == pytest.approx(-0.25, abs=1e-7)
+    assert family.amplitudes[-1] == pytest.approx(-0.25, abs=1e-7)
     with pytest.raises(ConvergenceError, match=r"does not reach amplitude 0\.6") as caught:
         circle.periodic_orbit("planar", 0.6)
     assert pickle.loads(pickle.dumps(caught.value)).partial.amplitude == pytest.approx(
@@ -142,9 +142,9 @@ def test_a_family_ends_at_its_separatrix():
 def test_members(spatial):
     family = pickle.loads(pickle.dumps(spatial))
     assert len(list(family)) == len(family) > 15
-    assert family[-1].amplitude == family.state[-1, 2] == 2
+    assert family[-1].amplitude == family.states[-1, 2] == 2
     assert family[3].state_at(np.zeros((2, 0))).shape == (2, 0, 6)
-    assert_allclose(family[3].state_at(0), family.state[3], rtol=1e-15)
+    assert_allclose(family[3].state_at(0), family.states[3], rtol=1e-15)
 
 
 def test_pictures(spatial):

@@ -70,9 +70,9 @@ def test_a_three_body_orbit():
 def test_an_axisymmetric_family():
     ellipses = sample("axisymmetric_family")
     # With unit angular momentum, the apocentre 1 + amplitude is 1 / (1 - e).
-    e = ellipses.amplitude / (1 + ellipses.amplitude)
-    assert_near(ellipses.period, 2 * np.pi * (1 - e**2) ** -1.5, 1e-13)
-    assert_near(ellipses[-1].state_at(ellipses.period[-1] / 2)[:2], [-1 / 1.2, 0], 1e-13)
+    e = ellipses.amplitudes / (1 + ellipses.amplitudes)
+    assert_near(ellipses.periods, 2 * np.pi * (1 - e**2) ** -1.5, 1e-13)
+    assert_near(ellipses[-1].state_at(ellipses.periods[-1] / 2)[:2], [-1 / 1.2, 0], 1e-13)
     assert ellipses.circular_orbit.potential(3, 4) == -0.2
 
 

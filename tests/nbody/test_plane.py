@@ -44,8 +44,8 @@ def test_deficit_is_the_missing_angular_momentum(convention, inc):
     circular = nbody.CanonicalElements(gm, "poincare", convention=convention).from_cartesian(states)
     actual = np.linalg.norm(nbody.integrals(gm, states).angular_momentum, axis=-1)
     assert_allclose(found.total, circular[..., 0].sum(axis=-1) - actual, rtol=1e-13)
-    assert (found.e <= found.max_e).all()
-    assert (found.inc <= found.max_inc).all()
+    assert (found.e <= found.e_max).all()
+    assert (found.inc <= found.inc_max).all()
 
 
 def test_deficit_keeps_its_digits_and_its_bounds_are_sharp():
@@ -55,8 +55,8 @@ def test_deficit_keeps_its_digits_and_its_bounds_are_sharp():
     )
     circular = 2e-3 / np.sqrt(1.001)
     assert found.total == pytest.approx(circular * 1e-14 / 2, rel=1e-6, abs=0)
-    assert_allclose(found.max_e, [np.sqrt(2) * 1e-7, 1e-7, 1], rtol=1e-6)
-    assert_allclose(found.max_inc, [np.sqrt(2) * 1e-7, 1e-7, np.pi], rtol=1e-6)
+    assert_allclose(found.e_max, [np.sqrt(2) * 1e-7, 1e-7, 1], rtol=1e-6)
+    assert_allclose(found.inc_max, [np.sqrt(2) * 1e-7, 1e-7, np.pi], rtol=1e-6)
 
 
 def test_bounds_hold_along_a_secular_exchange():
@@ -64,7 +64,7 @@ def test_bounds_hold_along_a_secular_exchange():
     states = nbody.from_elements(gm, orbits, convention=CONVENTIONS[1])
     run = nbody.angular_momentum_deficit(gm, nbody.propagate(gm, states, np.linspace(0, 3e5, 50)))
     assert_allclose(run.total, run.total[0], rtol=0.02)
-    assert 0.03 < run.e[:, 0].max() < run.max_e[0, 0]
+    assert 0.03 < run.e[:, 0].max() < run.e_max[0, 0]
 
 
 def test_deficit_needs_ellipses():

@@ -18,7 +18,7 @@ def test_a_motion_is_drawn_between_its_turning_points():
 def test_a_box_keeps_the_names_as_text():
     springs = [lambda x: x * x / 2, lambda y: y * y]
     system = separable.StaeckelSystem([[1, -1], [0, 1]], springs, names=["$x^$", "y"])
-    ax = system.motion([1, 2], [0, 0]).plot(np.arange(5), Figure().add_subplot())
+    ax = system.motion([1, 2], [0, 0]).plot(Figure().add_subplot(), t=np.arange(5))
     ax.figure.savefig("box.png")
     assert ax.get_xlabel() == "$x^$"
     assert_allclose(ax.lines[0].get_ydata(), 2 * np.cos(np.sqrt(2) * np.arange(5)), rtol=1e-14)

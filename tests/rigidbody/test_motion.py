@@ -18,10 +18,12 @@ UNIT = HeavyBody([2, 2, 1], [1, 0, 0])
 @pytest.mark.parametrize("given", [{"amplitude": 2.5}, {"modulus": 0.8}], ids=str)
 def test_the_closed_form_solves_the_equations(given):
     motion = BODY.pendulum(**given)
-    expected = flow(motion.state(), -2.7, BODY.inertia, LEVER)
-    np.testing.assert_allclose(motion.state(-2.7), expected, rtol=0, atol=1e-12)
-    np.testing.assert_allclose(motion.state(motion.period), motion.state(), rtol=0, atol=1e-14)
-    direction = np.arctan2(-0.5, 0.9) - motion.angle(-2.7)
+    expected = flow(motion.state_at(), -2.7, BODY.inertia, LEVER)
+    np.testing.assert_allclose(motion.state_at(-2.7), expected, rtol=0, atol=1e-12)
+    np.testing.assert_allclose(
+        motion.state_at(motion.period), motion.state_at(), rtol=0, atol=1e-14
+    )
+    direction = np.arctan2(-0.5, 0.9) - motion.angle_at(-2.7)
     found = np.cos(direction), np.sin(direction)
     np.testing.assert_allclose(found, expected[3:5], rtol=0, atol=1e-12)
 
@@ -35,17 +37,17 @@ def test_swings_keep_their_digits_near_the_separatrix(gap):
         quarter = float(mpmath.ellipk(k * k))
         rate = float(2 * k * mpmath.ellipfun("cn", 0.9 * quarter, k * k).real)
     assert motion.period == pytest.approx(4 * quarter, rel=3e-16, abs=0)
-    assert motion.state(0.9 * quarter)[2] == pytest.approx(rate, rel=1e-12, abs=0)
-    assert motion.angle(-quarter) == pytest.approx(-amplitude, rel=3e-16, abs=0)
+    assert motion.state_at(0.9 * quarter)[2] == pytest.approx(rate, rel=1e-12, abs=0)
+    assert motion.angle_at(-quarter) == pytest.approx(-amplitude, rel=3e-16, abs=0)
 
 
 def test_the_limits_of_small_swings_and_fast_rotations():
     assert UNIT.pendulum(0).period == 2 * np.pi
-    assert UNIT.pendulum(0).state(3.0).tolist() == [0, 0, 0, 1, 0, 0]
-    assert UNIT.pendulum(1e-200).angle(1) == pytest.approx(1e-200 * np.sin(1), rel=1e-15, abs=0)
+    assert UNIT.pendulum(0).state_at(3.0).tolist() == [0, 0, 0, 1, 0, 0]
+    assert UNIT.pendulum(1e-200).angle_at(1) == pytest.approx(1e-200 * np.sin(1), rel=1e-15, abs=0)
     fast = UNIT.pendulum(rate=1e100)
     assert fast.period == pytest.approx(2e-100 * np.pi, rel=1e-15, abs=0)
-    assert fast.angle(7e-100) == pytest.approx(7, rel=1e-15, abs=0)
+    assert fast.angle_at(7e-100) == pytest.approx(7, rel=1e-15, abs=0)
 
 
 def test_every_way_to_give_a_motion_agrees():
@@ -55,27 +57,27 @@ def test_every_way_to_give_a_motion_agrees():
     assert by_rate.rotates.tolist() == [[False, False], [True, True]]
     np.testing.assert_allclose(by_rate.energy, energies, rtol=2e-15)
     np.testing.assert_allclose(by_energy.period, by_rate.period, rtol=2e-15)
-    np.testing.assert_allclose(by_rate.state()[..., 2], rates, rtol=1e-15)
+    np.testing.assert_allclose(by_rate.state_at()[..., 2], rates, rtol=1e-15)
     assert BODY.pendulum(by_rate.amplitude[0, 1]).rate == pytest.approx(0.7, rel=1e-15, abs=0)
     assert BODY.pendulum(modulus=by_rate.modulus[1, 0]).rate == pytest.approx(2.5, rel=1e-15, abs=0)
     assert np.isnan(by_rate.amplitude[1]).all()
-    assert by_rate.state(np.zeros((3, 1, 1))).shape == (3, 2, 2, 6)
+    assert by_rate.state_at(np.zeros((3, 1, 1))).shape == (3, 2, 2, 6)
     assert "2 swings, 2 rotations" in repr(pickle.loads(pickle.dumps(by_rate)))
-    assert BODY.pendulum([]).state().shape == (0, 6)
+    assert BODY.pendulum([]).state_at().shape == (0, 6)
     assert BODY.pendulum([]).monodromy(3).shape == (0, 3, 3)
 
 
 @pytest.mark.parametrize("rate", [1.2, 2.5])
 def test_the_monodromy_is_the_derivative_of_the_flow(rate):
     motion = BODY.pendulum(rate=rate)
-    start, nudges = motion.state(), 1e-6 * np.eye(6)
+    start, nudges = motion.state_at(), 1e-6 * np.eye(6)
     ends = BODY.propagate(start + np.array([nudges, -nudges]), motion.period, workers=1)
     matrix = motion.monodromy()
     np.testing.assert_allclose(matrix, (ends[0] - ends[1]).T / 2e-6, rtol=0, atol=2e-8)
 
     # From the highest point, on the tilt and the horizontal momentum.
-    result = motion.stability()
-    top = motion.state(motion.period * (-0.5 if motion.rotates else 0.25))
+    result = motion.stability
+    top = motion.state_at(motion.period * (-0.5 if motion.rotates else 0.25))
     (a, b, c), (_, _, r, g1, g2, _) = BODY.inertia, top
     reading = np.array([[0, 0, 0, 0, 0, 1], [-a * g2, b * g1, 0, 0, 0, 0]])
     writing = np.array(

@@ -137,15 +137,15 @@ def test_a_symmetric_body_obeys_lames_equation(rotates):
 @pytest.mark.parametrize("given", [{"amplitude": 2.0}, {"modulus": 0.99}], ids=str)
 def test_a_perturbed_motion_grows_at_the_predicted_rate(given):
     motion = GENERIC.pendulum(**given)
-    start = motion.state() + np.array([1e-18, 0, 0, 0, 0, 0])
+    start = motion.state_at() + np.array([1e-18, 0, 0, 0, 0, 0])
     path = GENERIC.propagate(start, motion.period * np.array([6, 7]))
     before, after = np.linalg.norm(path[:, [0, 1, 5]], axis=1)
     rate = np.log(after / before) / motion.period
-    assert rate == pytest.approx(motion.stability().growth_rate, rel=1e-6, abs=0)
+    assert rate == pytest.approx(motion.stability.growth_rate, rel=1e-6, abs=0)
 
 
 def test_a_perturbed_stable_swing_stays_near_its_plane():
-    path = GENERIC.propagate(GENERIC.pendulum(0.5).state() + 1e-6, np.linspace(0, 2000, 500))
+    path = GENERIC.propagate(GENERIC.pendulum(0.5).state_at() + 1e-6, np.linspace(0, 2000, 500))
     assert np.abs(path[:, 5]).max() < 1e-5
 
 

@@ -142,7 +142,7 @@ def test_keplers_series_have_bessels_coefficients():
         sine = 2 / k * sum(beta ** abs(j) * mp.besselj(k + j, k * e) for j in range(-40, 41))
         assert longitude.coefficients[k, 0] == pytest.approx(-0.5j * float(sine), rel=0, abs=2e-15)
     assert np.abs(radius.coefficients[:, 1:]).max() < 1e-15 * a
-    assert radius.strongest(3)[0].tolist() == [[0, 0], [1, 0], [2, 0]]
+    assert radius.largest(3)[0].tolist() == [[0, 0], [1, 0], [2, 0]]
 
 
 @pytest.mark.parametrize(

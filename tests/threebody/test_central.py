@@ -106,7 +106,7 @@ def test_residual():
 @pytest.mark.parametrize("case", HOMOGRAPHIC["cases"])
 def test_homographic_reference(case):
     found = central_configuration(GM, "L4" if case["shape"] == "triangle" else "L2")
-    states = found.motion(case["e"]).states([0, case["t"]])
+    states = found.motion(case["e"]).state_at([0, case["t"]])
     expected = [about_body_0(case[key]) for key in ("relative0", "relative")]
     assert_allclose(states - states[:, :1], expected, atol=1e-14, rtol=0)
     if found.middle is None:
@@ -128,8 +128,8 @@ ORBITS = [
 def test_homographic_motion_solves_the_equations(name, orbit):
     motion = central_configuration(GM, name).motion(inc=2, node=1, argp=4, **orbit)
     motion, times = pickle.loads(pickle.dumps(motion)), np.array([[-1, 1.5]])
-    states = motion.states(times)
-    assert mismatch(states, nbody.propagate(GM, motion.states(), times)) < 1e-12
+    states = motion.state_at(times)
+    assert mismatch(states, nbody.propagate(GM, motion.state_at(), times)) < 1e-12
     found = nbody.integrals(GM, states[0, 1])
     assert motion.energy == pytest.approx(found.energy, abs=1e-14)
     assert_allclose(motion.angular_momentum, found.angular_momentum, atol=1e-14, rtol=0)
@@ -143,9 +143,9 @@ def test_period_and_collapse():
     assert_allclose(
         [ellipse.period, *fall.collision_times], np.pi * np.array([1, -0.5, 0.5]), rtol=1e-15
     )
-    assert mismatch(ellipse.states(100.5 * np.pi), ellipse.states(np.pi / 2)) < 1e-9
+    assert mismatch(ellipse.state_at(100.5 * np.pi), ellipse.state_at(np.pi / 2)) < 1e-9
     with pytest.raises(IntegrationError, match=r"collide at t = 1\.5707"):
-        fall.states([1, 2])
+        fall.state_at([1, 2])
     assert central_configuration([1, 5, 1], "L2").motion().conics[1] is None
 
 
@@ -226,7 +226,7 @@ def test_bad_input():
         "side by side": lambda: collinear_ratio([[1, 1, 1], [0, 0, 1]]),
         "would coincide": lambda: central_configuration([1, 0, 0], "L2"),
         "finite": lambda: collinear_ratio([1, np.inf, 1]),
-        r"shape \(..., 3\)": lambda: collinear_ratio([1, 1]),
+        r"shape \(3,\) or \(..., 3\)": lambda: collinear_ratio([1, 1]),
         "from 1 to 10000": lambda: collinear_ratio([1, 1, 1], digits=10**9),
         "range of a double": lambda: collinear_ratio([1, 1, "1e-400"], digits=20),
         "name must be one of": lambda: central_configuration(GM, "L6"),

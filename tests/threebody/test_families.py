@@ -233,7 +233,7 @@ def test_a_prograde_orbit_of_europa_from_jpl():
 
 
 def test_a_family_is_written_as_a_catalogue(halos):
-    halos.to_csv("halos.csv")
+    halos.save("halos.csv")
     listed = io.read_catalogue("halos.csv")
     assert listed.mu == MOON.mu
     assert_array_equal(listed.states, halos.states)

@@ -72,9 +72,9 @@ def test_states_follow_the_full_problem(law, start, kind):
     motion = triangle.launch(*start)
     assert motion.kind == kind
     for t in 1.3, -0.9:
-        expected = cartesian_run(law, np.array(masses), motion.state(0), t)
-        assert_allclose(motion.state(t), expected, atol=1e-11, rtol=0)
-        assert_allclose(triangle.propagate(motion.state(0), t), expected, atol=1e-11, rtol=0)
+        expected = cartesian_run(law, np.array(masses), motion.state_at(0), t)
+        assert_allclose(motion.state_at(t), expected, atol=1e-11, rtol=0)
+        assert_allclose(triangle.propagate(motion.state_at(0), t), expected, atol=1e-11, rtol=0)
 
 
 @pytest.mark.parametrize(("law", "start", "kind"), LAUNCHES)
@@ -99,7 +99,7 @@ def test_the_cross_check_departs_as_the_square_of_the_amplitude():
 def test_newtonian_sides_are_conics(turning):
     motion = Triangle(MASSES).launch(2.0, 0.0, turning)
     times = np.array([-31.0, 0.2, 7.0])
-    states = motion.state(times)
+    states = motion.state_at(times)
     expected = kepler.propagate([2, 0, 0, 0, 2 * turning, 0], times, gm=4)
     assert_allclose(states[:, 1] - states[:, 0], expected, atol=2e-12, rtol=0)
     p, angles = 4 * turning**2, np.array([-1.5, 0.3, 1.0])
@@ -113,7 +113,7 @@ def test_newtonian_sides_are_conics(turning):
 
 def test_hookes_ellipse_after_a_billion_turns():
     motion, t = Triangle(MASSES, exponent=-1).motion_between(0.25, 2), 3141592653.0
-    side = np.diff(motion.state(t)[:2, :2], axis=0)[0]
+    side = np.diff(motion.state_at(t)[:2, :2], axis=0)[0]
     assert_allclose(side, [2 * np.cos(2 * t), 0.25 * np.sin(2 * t)], atol=1e-15, rtol=0)
 
 
@@ -194,7 +194,7 @@ def test_each_group_of_variables_obeys_its_own_equations(masses):
     change = motion.compose(first)
     assert_allclose(motion.decompose(change + np.arange(6)), first, atol=1e-13, rtol=0)
     assert_allclose(masses @ change, 0, atol=1e-14, rtol=0)
-    ahead, behind = (triangle.propagate(motion.state(0) + s * change, t) for s in (step, -step))
+    ahead, behind = (triangle.propagate(motion.state_at(0) + s * change, t) for s in (step, -step))
     last = motion.decompose((ahead - behind) / (2 * step), t)
 
     angle = motion.angle_at(t)
@@ -208,7 +208,7 @@ def test_each_group_of_variables_obeys_its_own_equations(masses):
 
 def test_a_rigid_tilt_is_a_tilt_and_nothing_else():
     motion, axis = Triangle([1, 2, 3]).motion(0.4), [0.3, -0.2, 0.5]
-    change = np.cross(axis, motion.state(0).reshape(6, 3)).reshape(3, 6)
+    change = np.cross(axis, motion.state_at(0).reshape(6, 3)).reshape(3, 6)
     expected = [0, 0, 0, 0, 0, 0, 0.5, 0, 0.3, -0.2, 0, 0]
     assert_allclose(motion.decompose(change), expected, atol=1e-15, rtol=0)
 
@@ -216,7 +216,7 @@ def test_a_rigid_tilt_is_a_tilt_and_nothing_else():
 @pytest.mark.parametrize(("exponent", "end"), [(2, np.pi / 32**0.5), (-1, np.pi / 4)])
 def test_a_fall_from_rest_ends_in_a_collision(exponent, end):
     with pytest.raises(IntegrationError, match="the bodies collide") as caught:
-        Triangle(MASSES, exponent=exponent).launch(1, 0, 0).state([0.1, 1.0])
+        Triangle(MASSES, exponent=exponent).launch(1, 0, 0).state_at([0.1, 1.0])
     assert caught.value.time == pytest.approx(end, rel=1e-14, abs=0)
 
 
@@ -234,8 +234,8 @@ def test_lost_digits_are_announced():
 
 def test_shapes_and_pickles():
     motion = pickle.loads(pickle.dumps(Triangle(MASSES, law=lambda r: yukawa(r)).motion(0.2)))
-    assert motion.state([]).shape == (0, 3, 6)
-    assert motion.state(np.ones((2, 5))).shape == (2, 5, 3, 6)
+    assert motion.state_at([]).shape == (0, 3, 6)
+    assert motion.state_at(np.ones((2, 5))).shape == (2, 5, 3, 6)
     assert motion.transition_matrix([[1, -2]]).shape == (1, 2, 4, 4)
     assert motion.decompose(np.ones((4, 1, 3, 6)), [0, 1]).shape == (4, 2, 12)
     assert motion.compose(np.ones((4, 1, 12)), [0, 1]).shape == (4, 2, 3, 6)
@@ -259,7 +259,7 @@ def test_shapes_and_pickles():
         (lambda t: t.launch(1e160, 0, 1e-240), ValueError, "range of float64"),
         (lambda t: t.launch(1, 0, 0).side_at(1), ValueError, "does not turn"),
         (lambda t: t.launch(1, 0, 9).stability, ValueError, "unbounded"),
-        (lambda t: t.motion(0.1).state(1e30), ValueError, "1e15 cycles"),
+        (lambda t: t.motion(0.1).state_at(1e30), ValueError, "1e15 cycles"),
         (lambda t: t.motion().transition_matrix(1e9), ValueError, "within 10000"),
         (lambda t: t.motion().decompose(np.ones(6)), ValueError, "perturbation must"),
         (lambda t: t.motion().compose(np.ones((2, 4)), [1, 2, 3]), ValueError, "broadcast"),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -30,7 +31,7 @@ class OrbitFamily:
     ----------
     circular_orbit : CircularOrbit
     kind : str
-    amplitude, period, advance, precession, energy, state, stability
+    amplitudes, periods, advances, precessions, energies, states, stability
         Those of `PeriodicOrbit`, with a first axis over the members.
     stability_changes : ndarray
         The amplitudes at which the family becomes or ceases to be unstable, in the order met. Each
@@ -54,12 +55,12 @@ class OrbitFamily:
 
     circular_orbit: CircularOrbit
     kind: str
-    amplitude: Floats
-    period: Floats
-    advance: Floats
-    precession: Floats
-    energy: Floats
-    state: Floats
+    amplitudes: Floats
+    periods: Floats
+    advances: Floats
+    precessions: Floats
+    energies: Floats
+    states: Floats
     stability: Stability
     stability_changes: Floats
     folds: Floats
@@ -70,7 +71,7 @@ class OrbitFamily:
     _starts: Pair
 
     def __len__(self) -> int:
-        return len(self.amplitude)
+        return len(self.amplitudes)
 
     def __getitem__(self, index: int) -> PeriodicOrbit:
         if not -len(self) <= (i := operator.index(index)) < len(self):
@@ -78,16 +79,20 @@ class OrbitFamily:
         return PeriodicOrbit(
             circular_orbit=self.circular_orbit,
             kind=self.kind,
-            **{name: getattr(self, name)[i].item() for name in NUMBERS},
-            state=self.state[i].copy(),
+            **{name: getattr(self, plural)[i].item() for name, plural in NUMBERS.items()},
+            state=self.states[i].copy(),
             stability=self.stability[i],
             _shooting=self._shooting,
             _start=self._starts[[i]],
         )
 
+    def __iter__(self) -> Iterator[PeriodicOrbit]:
+        return (self[i] for i in range(len(self)))
+
     def columns(self) -> Columns:
         """Return a table for ``pandas.DataFrame``, with a row for each member."""
-        return orbit_columns(self)
+        numbers = {name: getattr(self, plural) for name, plural in NUMBERS.items()}
+        return orbit_columns(numbers, self.states, self.stability)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the family and its potential to a file, whole or not at all.

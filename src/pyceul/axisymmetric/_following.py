@@ -156,12 +156,12 @@ def _assemble(shooting: Shooting, curve: Curve, amplitude: float) -> OrbitFamily
     return OrbitFamily(
         circular_orbit=orbit,
         kind=shooting.oscillator.kind,
-        amplitude=amplitudes,
-        period=period,
-        advance=advance.high,
-        precession=(advance - Pair(*(2 * PI))).high / period,
-        energy=field(orbit.potential._formula, rho, z)[0] + speed**2 / 2,
-        state=state_in("cartesian", rho, rest, z, rest, speed / rho, rest),
+        amplitudes=amplitudes,
+        periods=period,
+        advances=advance.high,
+        precessions=(advance - Pair(*(2 * PI))).high / period,
+        energies=field(orbit.potential._formula, rho, z)[0] + speed**2 / 2,
+        states=state_in("cartesian", rho, rest, z, rest, speed / rho, rest),
         stability=floquet_stability(
             legs.transfer, error, orbit.omega * legs.frequency, period, count
         ),

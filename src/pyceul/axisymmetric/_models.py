@@ -60,9 +60,9 @@ def zonal(gm: float, radius: float, harmonics: Mapping[int, float]) -> Function:
     return phi
 
 
-def two_centres(gm: float, distance: float) -> Function:
-    centre, distance = point_mass(gm), _not_negative("distance", distance)
-    return lambda rho, z: (centre(rho, z - distance) + centre(rho, z + distance)) / 2
+def two_centres(gm: float, c: float) -> Function:
+    centre, c = point_mass(gm), _not_negative("c", c)
+    return lambda rho, z: (centre(rho, z - c) + centre(rho, z + c)) / 2
 
 
 def miyamoto_nagai(gm: float, a: float, b: float) -> Function:

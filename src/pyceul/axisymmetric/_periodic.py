@@ -20,9 +20,15 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from pyceul.axisymmetric._circular import CircularOrbit
-    from pyceul.axisymmetric._family import OrbitFamily
 
-NUMBERS = ("amplitude", "period", "advance", "precession", "energy")
+# An orbit's numbers, and the arrays of a family that hold them.
+NUMBERS = {
+    "amplitude": "amplitudes",
+    "period": "periods",
+    "advance": "advances",
+    "precession": "precessions",
+    "energy": "energies",
+}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -93,7 +99,8 @@ class PeriodicOrbit:
 
     def columns(self) -> Columns:
         """Return a table of one row, with the columns of `OrbitFamily.columns`."""
-        return orbit_columns(self)
+        numbers = {name: getattr(self, name) for name in NUMBERS}
+        return orbit_columns(numbers, self.state, self.stability)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the orbit and its potential to a file, whole or not at all.
@@ -118,7 +125,6 @@ class PeriodicOrbit:
         )
 
 
-def orbit_columns(orbits: PeriodicOrbit | OrbitFamily) -> Columns:
+def orbit_columns(numbers: dict[str, Floats], states: Floats, stability: Stability) -> Columns:
     """Return the table of one orbit or of a family."""
-    numbers = flat_columns(**{name: getattr(orbits, name) for name in NUMBERS})
-    return numbers | state_columns(orbits.state) | verdict_columns(orbits.stability)
+    return flat_columns(**numbers) | state_columns(states) | verdict_columns(stability)

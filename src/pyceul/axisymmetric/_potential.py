@@ -119,9 +119,9 @@ class Potential:
         return cls._trusted(_models.zonal(gm, radius, SATURN.harmonics), "saturn", gm, radius)
 
     @classmethod
-    def two_centres(cls, gm: float, distance: float) -> Potential:
-        """Return the potential of two fixed masses, gm / 2 each, at z = distance and -distance."""
-        return cls._trusted(_models.two_centres(gm, distance), "two_centres", gm, distance)
+    def two_centres(cls, gm: float, c: float) -> Potential:
+        """Return the potential of two fixed masses, gm / 2 each, at z = c and -c."""
+        return cls._trusted(_models.two_centres(gm, c), "two_centres", gm, c)
 
     @classmethod
     def miyamoto_nagai(cls, gm: float, a: float, b: float) -> Potential:

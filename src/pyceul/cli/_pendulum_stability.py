@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> None:
         batch = body.pendulum_stability(**given)
         results = [batch[index] for index in range(len(motions))]
     else:
-        results = [motion.stability() for motion in motions]
+        results = [motion.stability for motion in motions]
     record |= _intervals(body, optional=bool(motions))
     rows = [
         {key: getattr(motion, key) for key in ("rotates", *_MOTIONS)}

@@ -12,7 +12,7 @@ from pyceul.cli._secular_report import Study, print_study, study_record
 from pyceul.io import read_planets
 from pyceul.planets import secular_solar_system
 from pyceul.planets._secular._system import PLANES, VIEWS
-from pyceul.planets._secular._units import METRES_AN_AU
+from pyceul.planets._units import METRES_AN_AU
 
 # Each built-in system's source and title.
 _SYSTEMS = {

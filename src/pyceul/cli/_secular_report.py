@@ -9,7 +9,7 @@ import numpy as np
 from pyceul.cli._output import escaped, print_table
 from pyceul.planets import LockedPair, SecularModes, SecularResonance, SecularSystem
 from pyceul.planets._secular._report import tables
-from pyceul.planets._secular._units import ARCSECOND
+from pyceul.planets._units import ARCSECOND
 
 
 class Study(NamedTuple):

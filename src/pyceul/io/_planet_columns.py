@@ -8,7 +8,7 @@ from itertools import product
 from pyceul._errors import FileFormatError
 from pyceul.io._exoplanets import EARTH_IN_SUNS, JUPITER_IN_SUNS, PLANET_MASSES
 from pyceul.io._table import Table
-from pyceul.planets._secular._units import DAYS_A_YEAR, METRES_AN_AU
+from pyceul.planets._units import DAYS_A_YEAR, METRES_AN_AU
 
 _KILOGRAM = 6.6743e-11 / 1.3271244e20
 

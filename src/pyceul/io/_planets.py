@@ -30,7 +30,7 @@ from pyceul.io._values import Values
 from pyceul.kepler._arrays import frozen
 from pyceul.planets import SecularSystem, secular
 from pyceul.planets._secular._inputs import MOST_PLANETS, planet_indices
-from pyceul.planets._secular._units import DAYS_A_YEAR, G
+from pyceul.planets._units import DAYS_A_YEAR, G
 
 _ELEMENTS = ("e", "inc", "varpi", "node")
 _MISSING = {

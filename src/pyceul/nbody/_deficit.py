@@ -30,7 +30,7 @@ class AngularMomentumDeficit:
         L, the angular momentum of a circular orbit with the same semi-major axis.
     e, inc : ndarray
         The present eccentricities and inclinations.
-    max_e, max_inc : ndarray
+    e_max, inc_max : ndarray
         What a body would reach by taking the whole deficit. Where its L is no more than the
         deficit there is no bound, and they are 1 and pi.
     """
@@ -40,8 +40,8 @@ class AngularMomentumDeficit:
     circular_momenta: Floats
     e: Floats
     inc: Floats
-    max_e: Floats
-    max_inc: Floats
+    e_max: Floats
+    inc_max: Floats
 
 
 def angular_momentum_deficit(
@@ -68,7 +68,7 @@ def angular_momentum_deficit(
     >>> from pyceul import kepler, nbody
     >>> gm, orbits = [1, 1e-3, 1e-3], kepler.Elements(a=[1, 4], e=[0, 0.1])
     >>> states = nbody.from_elements(gm, orbits, convention="canonical-heliocentric")
-    >>> angular_momentum_deficit(gm, states).max_e.round(4).tolist()
+    >>> angular_momentum_deficit(gm, states).e_max.round(4).tolist()
     [0.1412, 0.1]
     """
     split = Split.of(gm, convention)
@@ -89,6 +89,6 @@ def angular_momentum_deficit(
         circular_momenta=frozen(circular),
         e=elements.e,
         inc=elements.inc,
-        max_e=frozen(np.sqrt(share * (2 - share))),
-        max_inc=frozen(np.where(share < 1, 2 * np.arcsin(np.sqrt(share / 2)), np.pi)),
+        e_max=frozen(np.sqrt(share * (2 - share))),
+        inc_max=frozen(np.where(share < 1, 2 * np.arcsin(np.sqrt(share / 2)), np.pi)),
     )

@@ -28,8 +28,8 @@ def draw_family(family: OrbitFamily, ax: Axes | None, view: str) -> Axes:
 
     ax = axes_or_new(ax)
     if view == "period":
-        _draw_members(ax, family, family.period)
-        if family.period.max() > _WIDE_RANGE * family.period.min():
+        _draw_members(ax, family, family.periods)
+        if family.periods.max() > _WIDE_RANGE * family.periods.min():
             ax.set_yscale("log")
         _draw_series(ax, family)
     else:
@@ -43,23 +43,23 @@ def draw_family(family: OrbitFamily, ax: Axes | None, view: str) -> Axes:
 
 
 def _evenly_spread(family: OrbitFamily) -> list[int]:
-    steps = np.diff(family.state[:, :3], axis=0, prepend=family.state[:1, :3])
+    steps = np.diff(family.states[:, :3], axis=0, prepend=family.states[:1, :3])
     distance = np.cumsum(np.linalg.norm(steps, axis=1))
     wanted = distance[-1] * np.arange(1, _MOST_ORBITS + 1) / _MOST_ORBITS
     return sorted({int(np.abs(distance - place).argmin()) for place in wanted})
 
 
 def _draw_members(ax: Axes, family: OrbitFamily, values: Floats) -> None:
-    ax.plot(family.amplitude, values, color="0.6", lw=0.8)
+    ax.plot(family.amplitudes, values, color="0.6", lw=0.8)
     for verdict, colour in VERDICT_COLOURS.items():
         if (chosen := family.stability.verdict == verdict).any():
             marker = "s" if verdict == "unstable" else "o"
-            points = family.amplitude[chosen], values[chosen]
+            points = family.amplitudes[chosen], values[chosen]
             ax.plot(*points, marker, color=colour, ms=3, zorder=3, label=verdict)
 
 
 def _draw_series(ax: Axes, family: OrbitFamily) -> None:
-    amplitudes = np.linspace(0, family.amplitude[np.abs(family.amplitude).argmax()], 400)
+    amplitudes = np.linspace(0, family.amplitudes[np.abs(family.amplitudes).argmax()], 400)
     limits = ax.get_ylim()
     # To show where the series fail is the purpose, so their warnings are not wanted.
     with warnings.catch_warnings(action="ignore", category=PyceulWarning):

@@ -22,7 +22,7 @@ def draw_homographic(motion: HomographicMotion, ax: Axes | None) -> Axes:
     ax, gm = axes_or_new(ax), motion.configuration.gm
     level = replace(motion, elements=replace(motion.elements, inc=0.0, node=0.0, argp=0.0))
     times, moments = _times(level)
-    paths, figures = level.states(times)[..., :2], level.states(moments)[..., :2]
+    paths, figures = level.state_at(times)[..., :2], level.state_at(moments)[..., :2]
     for figure in figures:
         ax.fill(*figure.T, facecolor="#0000000d", edgecolor="0.45", lw=0.7)
     for body, colour in enumerate(_COLOURS):

@@ -13,7 +13,7 @@ from pyceul.planets import SecularModes, SecularSystem
 from pyceul.planets._secular._arrays import inclination
 from pyceul.planets._secular._inputs import checked_axes, planet_indices
 from pyceul.planets._secular._system import VIEWS
-from pyceul.planets._secular._units import ARCSECOND
+from pyceul.planets._units import ARCSECOND
 from pyceul.plot._lines import axes_or_new
 from pyceul.plot._marks import printable
 

@@ -238,7 +238,7 @@ class HeavyBody:
         >>> result.verdict, round(result.max_multiplier, 9), round(result.period, 9)
         ('unstable', 12.569323494, 8.349752927)
         """
-        return self.pendulum(amplitude, modulus=modulus, rate=rate, energy=energy).stability()
+        return self.pendulum(amplitude, modulus=modulus, rate=rate, energy=energy).stability
 
     def unstable_amplitudes(self) -> Floats:
         """Return the intervals of amplitude in which swings are unstable, with shape (n, 2).

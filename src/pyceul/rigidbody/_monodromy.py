@@ -33,7 +33,7 @@ def full_monodromy(plane: Plane, motions: Motions) -> Floats:
     if np.any(motions.complement[:, 0] < _SMALLEST_COMPLEMENT):
         raise ValueError(
             "the motion is too near the separatrix for its full monodromy matrix to be computed; "
-            "stability() still works"
+            "stability still works"
         )
     count, (a, b, c, x, y) = len(motions.rotates), plane.body.given
     *_, gravity, quarter = motions.descent

@@ -34,7 +34,7 @@ class PendulumMotion:
     >>> swing = HeavyBody([2, 2, 1], [1, 0, 0]).pendulum(1.0)
     >>> swing
     <PendulumMotion: a swing of amplitude 1, period 6.69998>
-    >>> print(swing.angle(swing.period * np.array([0.25, 0.75])))
+    >>> print(swing.angle_at(swing.period * np.array([0.25, 0.75])))
     [ 1. -1.]
     """
 
@@ -73,7 +73,7 @@ class PendulumMotion:
         """The time of a swing there and back, or of one revolution."""
         return self._shaped(self._motions.period / self._plane.frequency)
 
-    def angle(self, t: ArrayLike) -> Any:
+    def angle_at(self, t: ArrayLike) -> Any:
         """Return the angle from the hanging position, in radians. A rotation's grows steadily.
 
         Parameters
@@ -85,12 +85,12 @@ class PendulumMotion:
         --------
         >>> from pyceul.rigidbody import HeavyBody
         >>> turning = HeavyBody([2, 2, 1], [1, 0, 0]).pendulum(rate=3.0)
-        >>> round(turning.angle(2 * turning.period) / np.pi, 12)
+        >>> round(turning.angle_at(2 * turning.period) / np.pi, 12)
         4.0
         """
         return plain(2 * self._half_angle(t)[0])
 
-    def state(self, t: ArrayLike = 0.0) -> Floats:
+    def state_at(self, t: ArrayLike = 0.0) -> Floats:
         """Return the angular velocity and the downward vertical, on a last axis of six.
 
         Parameters
@@ -101,7 +101,7 @@ class PendulumMotion:
         Examples
         --------
         >>> from pyceul.rigidbody import HeavyBody
-        >>> print(HeavyBody([2, 2, 1], [3, 4, 0]).pendulum(rate=1.5).state())
+        >>> print(HeavyBody([2, 2, 1], [3, 4, 0]).pendulum(rate=1.5).state_at())
         [0.  0.  1.5 0.6 0.8 0. ]
         """
         _, sin, cos, rate = self._half_angle(t)
@@ -112,13 +112,14 @@ class PendulumMotion:
         states[..., 4] = along * y - across * x
         return states
 
+    @property
     def stability(self) -> PendulumStability:
-        """Return the linear stability out of the plane, as `HeavyBody.pendulum_stability` does.
+        """The linear stability out of the plane, as `HeavyBody.pendulum_stability` gives it.
 
         Examples
         --------
         >>> from pyceul.rigidbody import HeavyBody
-        >>> HeavyBody([2, 2, 1], [1, 0, 0]).pendulum(modulus=0.5).stability().kind
+        >>> HeavyBody([2, 2, 1], [1, 0, 0]).pendulum(modulus=0.5).stability.kind
         'period-doubling'
         """
         plane, motions = self._plane, self._motions
@@ -144,7 +145,7 @@ class PendulumMotion:
         )
 
     def monodromy(self, size: int = 6) -> Floats:
-        """Return the matrix that carries a small change of `state` from t = 0 through one period.
+        """Return the matrix that carries a small change of the state from t = 0 through one period.
 
         The 2 x 2 matrix that has the non-trivial multipliers alone is part of `stability`.
 
@@ -172,7 +173,7 @@ class PendulumMotion:
         """
         if size not in (3, 6):
             raise ValueError(
-                f"size must be 3 or 6 (stability().monodromy is the 2 x 2 matrix), got {size!r}"
+                f"size must be 3 or 6 (stability.monodromy is the 2 x 2 matrix), got {size!r}"
             )
         matrices = full_monodromy(self._plane, self._motions).reshape(*self._shape, 6, 6)
         return matrices if size == 6 else matrices[..., _OUT_OF_PLANE, :][..., _OUT_OF_PLANE]

@@ -118,7 +118,7 @@ class Motion:
             amplitudes.imag * np.where(harmonics, -2, 0),
         )
 
-    def plot(self, t: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
+    def plot(self, ax: Axes | None = None, *, t: ArrayLike | None = None) -> Axes:
         """Draw q at the times `t`, with the ends of its range. The default is two periods."""
         from pyceul.plot._separable import draw_motion
 

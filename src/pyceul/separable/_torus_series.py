@@ -37,7 +37,7 @@ class TorusSeries:
         """The average over the torus, which is that over time unless there is a resonance."""
         return float(self.coefficients.flat[0].real)
 
-    def strongest(self, count: int = 10) -> tuple[NDArray[np.int64], NDArray[np.complex128]]:
+    def largest(self, count: int = 10) -> tuple[NDArray[np.int64], NDArray[np.complex128]]:
         """Return the vectors k and the coefficients of the largest terms.
 
         Of k and -k, whose coefficients are conjugate, the one that starts positive is listed.

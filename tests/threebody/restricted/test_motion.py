@@ -108,7 +108,7 @@ def test_a_section_has_scipys_crossings(direction, duration):
     )
     kept = direction * run.y_events[0][:, 3] >= 0
     assert kept.sum() > 1
-    assert_allclose(found.times, run.t_events[0][kept], rtol=0, atol=1e-7)
+    assert_allclose(found.t, run.t_events[0][kept], rtol=0, atol=1e-7)
     assert_allclose(found.states, run.y_events[0][kept], rtol=0, atol=1e-6)
     assert found.jacobi_drift[0] < 1e-13
 
@@ -118,7 +118,7 @@ def test_a_periodic_orbit_is_a_fixed_point():
     assert start[4] == pytest.approx(0.48820192769430626, abs=1e-13)
     found = pickle.loads(pickle.dumps(MOON.section(start, 5)))
     assert_allclose(found.states, np.tile(start, (5, 1)), rtol=0, atol=1e-11)
-    assert_allclose(found.times, 2.5706853885718464 * np.arange(1, 6), 1e-11)
+    assert_allclose(found.t, 2.5706853885718464 * np.arange(1, 6), 1e-11)
 
 
 def test_sections_of_many_orbits():

@@ -141,9 +141,9 @@ def test_linear_orbits_follow_the_true_motion(number):
         orbit = point.linear_orbit(mode, -size)
         times = np.linspace(0, orbit.period / 2, 7)
         true = system.trajectory(orbit.state, (0, times[-1]), t_eval=times).y.T
-        assert_allclose(orbit.states(times), true, rtol=0, atol=1e-4 * size)
+        assert_allclose(orbit.state_at(times), true, rtol=0, atol=1e-4 * size)
         if mode != "vertical":
-            offsets = orbit.states(np.linspace(0, orbit.period, 64, endpoint=False))[:, :2]
+            offsets = orbit.state_at(np.linspace(0, orbit.period, 64, endpoint=False))[:, :2]
             _, (major, minor), axes = np.linalg.svd(offsets - point.position[:2])
             assert minor / major == pytest.approx(point.axis_ratios[mode], rel=1e-6)
             assert abs(np.sin(np.arctan2(*axes[0, ::-1]) - point.major_axis_angle)) < 1e-6

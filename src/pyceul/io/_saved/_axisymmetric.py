@@ -4,12 +4,16 @@ from typing import Any
 
 from pyceul._arguments import require
 from pyceul.axisymmetric import OrbitFamily, PeriodicOrbit, Potential
+from pyceul.axisymmetric._periodic import NUMBERS
 from pyceul.axisymmetric._recursion import Oscillator
 from pyceul.axisymmetric._shooting import Shooting
 from pyceul.io._saved._entries import ANY, Entries
 from pyceul.io._saved._formula import formula_entries, read_formula
 from pyceul.io._saved._shared import read_stability, stability_entries
 from pyceul.stability._result import plain
+
+# A family's entries have the names of an orbit's.
+_PLURALS = NUMBERS | {"state": "states"}
 
 
 def orbit_entries(orbit: PeriodicOrbit) -> Entries:
@@ -36,7 +40,7 @@ def read_family(entries: Entries) -> OrbitFamily:
     require("the number of members", count, count > 0, "positive")
     shared = _read_shared(entries, count)
     return OrbitFamily(
-        **shared,
+        **{_PLURALS.get(name, name): value for name, value in shared.items()},
         stability_changes=entries.floats("stability_changes", ANY),
         folds=entries.floats("folds", ANY),
         complete=entries.value("complete", bool),
@@ -47,15 +51,10 @@ def read_family(entries: Entries) -> OrbitFamily:
 
 
 def _shared_entries(orbits: PeriodicOrbit | OrbitFamily) -> Entries:
-    potential = orbits.circular_orbit.potential
+    potential, is_family = orbits.circular_orbit.potential, isinstance(orbits, OrbitFamily)
     arrays = {
         "radius": orbits.circular_orbit.radius,
-        "amplitude": orbits.amplitude,
-        "period": orbits.period,
-        "advance": orbits.advance,
-        "precession": orbits.precession,
-        "energy": orbits.energy,
-        "state": orbits.state,
+        **{name: getattr(orbits, _PLURALS[name] if is_family else name) for name in _PLURALS},
     }
     own = Entries({"potential": potential._name, "family": str(orbits.kind)}, arrays)
     return own | formula_entries(potential._formula) | stability_entries(orbits.stability)

@@ -24,8 +24,8 @@ from pyceul.planets._disturbing._arrays import read_only
 from pyceul.planets._disturbing._orbits import Orbit
 from pyceul.planets._disturbing._rates import REGULAR_ELEMENTS, element_rates
 from pyceul.planets._disturbing._trigonometric import TrigonometricSeries
+from pyceul.planets._units import G
 
-_G = (0.01720209895 * 365.25) ** 2  # from Gauss's constant, in au, solar masses and Julian years
 _ELEMENTS = (*REGULAR_ELEMENTS, "e", "varpi", "inc", "node")
 _MOST_PLANETS = 20
 _WIDEST_RANGE = 1e12
@@ -204,7 +204,7 @@ def perturbations(
     for i, j in pairs:
         if axis[i] == axis[j]:
             raise ValueError(f"planets {i} and {j} have the same semi-major axis, {axis[i]}")
-    n = motions[0] if motions else read_only(np.sqrt(_G * (star + mass) / axis) / axis)
+    n = motions[0] if motions else read_only(np.sqrt(G * (star + mass) / axis) / axis)
     require("mean_motions", n, n > 0, "positive")
 
     orbits = Orbit(axis, ecc, tilt, nodes, apse - nodes, longitude - apse)

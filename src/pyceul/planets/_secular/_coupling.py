@@ -4,7 +4,7 @@ import numpy as np
 
 from pyceul._arguments import Floats
 from pyceul.planets._secular._inputs import Planets
-from pyceul.planets._secular._units import G
+from pyceul.planets._units import G
 from pyceul.special import laplace_b
 
 

@@ -16,7 +16,7 @@ from pyceul.planets._secular._inputs import Orbits, Planets, checked_axes
 from pyceul.planets._secular._minor_planets import forcing
 from pyceul.planets._secular._plane import referred_to
 from pyceul.planets._secular._resonances import zeros_between
-from pyceul.planets._secular._units import G
+from pyceul.planets._units import G
 from pyceul.special import laplace_b
 
 if TYPE_CHECKING:

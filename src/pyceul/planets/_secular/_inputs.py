@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from pyceul._arguments import Floats, broadcast, one_of, real_array, require, require_memory
 from pyceul.kepler._arrays import checked_flag
 from pyceul.planets._secular._arrays import Complexes, locked
-from pyceul.planets._secular._units import SPEED_OF_LIGHT, G
+from pyceul.planets._units import SPEED_OF_LIGHT, G
 
 CONVENTIONS = ("canonical-heliocentric", "heliocentric", "jacobi-central", "test-particle")
 MOST_PLANETS = 200

@@ -19,7 +19,7 @@ from pyceul.planets._secular._coupling import free_rates, massive, particle_rate
 from pyceul.planets._secular._inputs import Orbits, checked_orbits
 from pyceul.planets._secular._modes import SecularElements, SecularModes, elements_of
 from pyceul.planets._secular._plane import referred_to
-from pyceul.planets._secular._units import G
+from pyceul.planets._units import G
 
 if TYPE_CHECKING:
     from pyceul.planets._secular._system import SecularSystem

@@ -9,7 +9,7 @@ from pyceul._arguments import Floats
 from pyceul.planets._secular._arrays import locked
 from pyceul.planets._secular._coupling import ring_coupling
 from pyceul.planets._secular._inputs import Planets
-from pyceul.planets._secular._units import G
+from pyceul.planets._units import G
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

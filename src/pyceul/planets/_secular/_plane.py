@@ -6,7 +6,7 @@ from pyceul.nbody import InvariablePlane
 from pyceul.nbody._plane import euler_angles, euler_axes
 from pyceul.planets._secular._arrays import locked
 from pyceul.planets._secular._inputs import Orbits, Planets
-from pyceul.planets._secular._units import G
+from pyceul.planets._units import G
 
 
 def plane_of(planets: Planets) -> InvariablePlane:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pyceul.planets._secular._modes import SecularModes
-from pyceul.planets._secular._units import ARCSECOND
+from pyceul.planets._units import ARCSECOND
 
 if TYPE_CHECKING:
     from pyceul.planets._secular._system import SecularSystem

@@ -8,7 +8,7 @@ import numpy as np
 from pyceul._arguments import Floats, one_of
 from pyceul.planets._secular._inputs import planet_indices
 from pyceul.planets._secular._system import SecularSystem, secular
-from pyceul.planets._secular._units import ARCSECOND
+from pyceul.planets._units import ARCSECOND
 
 NAMES = ("Mercury", "Venus", "Earth", "Mars", "Jupiter", "Saturn", "Uranus", "Neptune")
 # The Sun's mass over the planet's with its moons (IAU 1994), then Standish's mean elements for

@@ -11,7 +11,7 @@ from pyceul.planets._secular._coupling import pair_couplings, with_diagonal
 from pyceul.planets._secular._inputs import Planets
 from pyceul.planets._secular._jacobi import diagonalised
 from pyceul.planets._secular._modes import SecularModes
-from pyceul.planets._secular._units import G
+from pyceul.planets._units import G
 
 # A massless planet gets this share of the greatest mass, which keeps the matrices symmetric.
 _LEAST_SHARE = 1e-80

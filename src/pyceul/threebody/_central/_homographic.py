@@ -66,7 +66,7 @@ class HomographicMotion:
         past = math.fmod(since, period)
         return (-past, period - past) if past > 0 else (-period - past, -past)
 
-    def states(self, t: ArrayLike = 0.0) -> Floats:
+    def state_at(self, t: ArrayLike = 0.0) -> Floats:
         """Return the barycentric states, with shape ``t.shape + (3, 6)``.
 
         Raises

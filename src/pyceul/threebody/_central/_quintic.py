@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyceul._arguments import Floats, require, require_memory, whole_number
+from pyceul._arguments import Floats, require_memory, whole_number
 from pyceul._double_double import Pair
-from pyceul.nbody._states import shaped
 from pyceul.taylor._numbers import number_array
+from pyceul.threebody._arguments import checked_masses
 
 MOST_DIGITS = 10_000
 _STEPS = 6  # tests/threebody/test_central.py covers the whole range of the masses
@@ -51,16 +51,9 @@ def collinear_ratio(masses: ArrayLike, *, digits: int | None = None) -> Any:
     return ratios(masses_in_line(masses))[()]
 
 
-def three_masses(name: str, masses: ArrayLike) -> Floats:
-    """Return masses of shape (..., 3)."""
-    values = shaped(name, masses, (3,), "one for each body")
-    require(name, values, values >= 0, "non-negative")
-    return values
-
-
 def masses_in_line(masses: ArrayLike) -> Floats:
     """Return masses of shape (..., 3) that have a collinear configuration."""
-    values = three_masses("masses", masses)
+    values = checked_masses(masses)
     require_memory(f"the work on masses of shape {values.shape}", 200 * values.size)
     if not (values[..., :2].any(axis=-1) & values[..., 1:].any(axis=-1)).all():
         raise ValueError("two masses side by side must not both be zero: the bodies would coincide")
@@ -116,7 +109,7 @@ def _improved(y: Any, unit: Any, left: Any, right: Any) -> Any:
 
 
 def _to_digits(masses: Any, digits: int) -> decimal.Decimal:
-    rounded = three_masses("masses", number_array("masses", masses, 1)[..., 0])
+    rounded = checked_masses(number_array("masses", masses, 1)[..., 0])
     if rounded.ndim != 1:
         raise ValueError(f"with digits, masses must have shape (3,), got {rounded.shape}")
     with decimal.localcontext(decimal.Context(prec=digits + _GUARD_DIGITS)):

@@ -128,15 +128,15 @@ class OrbitFamily:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the family to a file, whole or not at all.
 
-        The ending ``.csv`` gives the table of `to_csv`, and ``.png``, ``.svg`` or ``.pdf`` the
-        picture. Any other, usually ``.npz``, gives the format that `pyceul.load` reads.
+        The ending ``.csv`` gives the layout of JPL's catalogue, which `io.read_catalogue` reads,
+        and ``.png``, ``.svg`` or ``.pdf`` the picture. Any other, usually ``.npz``, gives the
+        format that `pyceul.load` reads.
         """
         from pyceul.io._saving import save
 
-        save(self, path, table=self.to_csv)
+        save(self, path, table=self._to_csv)
 
-    def to_csv(self, path: str | os.PathLike[str]) -> None:
-        """Write the members in the layout of JPL's catalogue, which `io.read_catalogue` reads."""
+    def _to_csv(self, path: str | os.PathLike[str]) -> None:
         from pyceul.io._catalogue_writing import write_catalogue
 
         system = self.system

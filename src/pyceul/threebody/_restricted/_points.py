@@ -36,7 +36,7 @@ class LinearOrbit:
     --------
     >>> from pyceul.threebody import CR3BP
     >>> orbit = CR3BP(0.5).libration_point(1).linear_orbit("vertical", 0.01)
-    >>> print(orbit.states(orbit.period / 4)[:3])
+    >>> print(orbit.state_at(orbit.period / 4)[:3])
     [0.   0.   0.01]
     """
 
@@ -46,7 +46,7 @@ class LinearOrbit:
     _centre: Floats = field(repr=False)
     _offset: Floats = field(repr=False)
 
-    def states(self, t: ArrayLike) -> Floats:
+    def state_at(self, t: ArrayLike) -> Floats:
         """Return the states at these times, on a new last axis."""
         frequency = 2 * math.pi / self.period
         phase = frequency * real_array("t", t)[..., None]

@@ -43,7 +43,7 @@ class PoincareSection:
     Attributes
     ----------
     states : ndarray, shape (crossings, 6)
-    times : ndarray, shape (crossings,)
+    t : ndarray, shape (crossings,)
     members : ndarray, shape (crossings,)
         The start that each belongs to, counted through the flattened starts.
     counts : ndarray, shape (starts,)
@@ -65,7 +65,7 @@ class PoincareSection:
     """
 
     states: Floats
-    times: Floats
+    t: Floats
     members: NDArray[np.int64]
     counts: NDArray[np.intp]
     jacobi: Floats
@@ -76,7 +76,7 @@ class PoincareSection:
 
     def columns(self) -> Columns:
         """Return a table for ``pandas.DataFrame``, with a row for each crossing."""
-        return flat_columns(member=self.members, t=self.times) | state_columns(self.states)
+        return flat_columns(member=self.members, t=self.t) | state_columns(self.states)
 
     def plot(self, ax: Axes | None = None, *, across: str = "x", up: str = "vx") -> Axes:
         """Draw two components of the crossings, in a colour for each orbit.
@@ -103,7 +103,7 @@ class PoincareSection:
         )
 
     def __repr__(self) -> str:
-        found = f"{len(self.times)} crossings of {len(self.counts)} orbits"
+        found = f"{len(self.t)} crossings of {len(self.counts)} orbits"
         return f"<PoincareSection at {self.surface}: {found}>"
 
 
@@ -137,7 +137,7 @@ def section(
     name = "f(t, state)" if callable(surface) else surface
     return PoincareSection(
         states=found,
-        times=times,
+        t=times,
         members=members,
         counts=np.bincount(members, minlength=len(starts)),
         jacobi=jacobi,

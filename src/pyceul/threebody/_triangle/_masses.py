@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from pyceul._arguments import Floats, real_array, real_number, require
 from pyceul.taylor._precise import precisely
 from pyceul.taylor._stepping import in_parts
+from pyceul.threebody._arguments import checked_masses
 
 MAX_BETA = 9.0
 MAX_RESTRICTED_BETA = 6.75
@@ -76,17 +77,6 @@ def checked_beta(beta: ArrayLike) -> Floats:
     """Return beta as an array, refusing values that no masses give."""
     values = real_array("beta", beta)
     require("beta", values, (values >= 0) & (values <= MAX_BETA), "from 0 to 9")
-    return values
-
-
-def checked_masses(masses: ArrayLike) -> Floats:
-    """Return masses as an array of shape (..., 3)."""
-    values = real_array("masses", masses)
-    if values.shape[-1:] != (3,):
-        raise ValueError(f"masses must have shape (3,) or (..., 3), got {values.shape}")
-    require("masses", values, values >= 0, "non-negative")
-    if not values.any(axis=-1).all():
-        raise ValueError("masses must not all be zero")
     return values
 
 

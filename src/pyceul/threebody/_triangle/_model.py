@@ -11,6 +11,7 @@ from pyceul._arguments import Floats, positive_number, real_number, require, who
 from pyceul._double_double import Pair
 from pyceul.stability._kinds import Complexes
 from pyceul.stability._result import Stability
+from pyceul.threebody._arguments import checked_masses
 from pyceul.threebody._triangle import _bodies, _extent, _mass_series, _theorems
 from pyceul.threebody._triangle._asymptotes import asymptotic_betas
 from pyceul.threebody._triangle._constants import LocalConstants, local_constants, settled_signs
@@ -32,7 +33,6 @@ from pyceul.threebody._triangle._law import (
 )
 from pyceul.threebody._triangle._mass_series import SmallMassCriterion
 from pyceul.threebody._triangle._masses import (
-    checked_masses,
     masses_with,
     mu_from_beta,
     precise_lambda,
@@ -199,7 +199,7 @@ class Triangle:
         --------
         >>> triangle = Triangle([1, 2, 3], exponent=1)
         >>> motion = triangle.motion(0.5)
-        >>> np.allclose(triangle.propagate(motion.state(0), 2.0), motion.state(2.0), 0, 1e-13)
+        >>> np.allclose(triangle.propagate(motion.state_at(0), 2.0), motion.state_at(2.0), 0, 1e-13)
         True
         """
         return _bodies.propagate(self.law._formula, np.array(self.masses), states, t)

@@ -97,7 +97,7 @@ class TriangleMotion:
             )
         return triangle_stability(self.masses, self.e, law=self.law, size=self.size)
 
-    def state(self, t: ArrayLike) -> Floats:
+    def state_at(self, t: ArrayLike) -> Floats:
         """Return the positions and velocities at any times, with shape ``t.shape + (3, 6)``.
 
         Raises IntegrationError for a time beyond a collision.
@@ -105,7 +105,7 @@ class TriangleMotion:
         Examples
         --------
         >>> from pyceul.threebody import Triangle
-        >>> print(Triangle([1, 0, 0]).motion().state(0)[1] + 0)
+        >>> print(Triangle([1, 0, 0]).motion().state_at(0)[1] + 0)
         [1. 0. 0. 0. 1. 0.]
         """
         return self._frame(t).states()
@@ -182,7 +182,7 @@ class TriangleMotion:
         --------
         >>> from pyceul.threebody import Triangle
         >>> motion = Triangle([1, 2, 3]).motion(0.3)
-        >>> print(motion.decompose(0.01 * motion.state(0))[:8].round(12) + 0)
+        >>> print(motion.decompose(0.01 * motion.state_at(0))[:8].round(12) + 0)
         [0.   0.   0.   0.   0.01 0.   0.   0.  ]
         """
         change = real_array("perturbation", perturbation)
@@ -230,7 +230,7 @@ class TriangleMotion:
         amplitude = real_number("amplitude", amplitude)
         require("amplitude", amplitude, 1e-20 <= amplitude <= 0.5, "from 1e-20 to 0.5")
         times = np.asarray(self.time_at(angle))
-        base, masses, columns = Pair(self.state(0.0)), np.array(self.masses), []
+        base, masses, columns = Pair(self.state_at(0.0)), np.array(self.masses), []
         for change in map(Pair, self.compose(amplitude * np.eye(4))):
             ahead, behind = (
                 pair(precise_states(self.law._formula, masses, stacked(first), times.ravel()))

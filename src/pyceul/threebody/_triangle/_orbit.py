@@ -12,6 +12,7 @@ from pyceul._arguments import Floats, real_number
 from pyceul.stability._boundaries import Indices
 from pyceul.taylor._stepping import PI, Control, Outcome, evaluate, in_parts, integrate
 from pyceul.taylor._tracing import trace
+from pyceul.threebody._arguments import checked_masses
 from pyceul.threebody._triangle._law import (
     Circle,
     Force,
@@ -19,7 +20,6 @@ from pyceul.threebody._triangle._law import (
     checked_eccentricity,
     force_law,
 )
-from pyceul.threebody._triangle._masses import checked_masses
 
 # The pericentre of a nearly circular orbit is found to 1e-31 / e, and linear theory gives it to e².
 _LINEAR_BELOW = 5e-11
