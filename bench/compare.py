@@ -21,6 +21,7 @@ PARTS = {
     "cluster": "cluster_tables",
     "disturbing": "disturbing_tables",
     "secular": "secular_tables",
+    "two-centres": "two_centres_tables",
     "kernels": "kernel_tables",
     "taylor": "taylor_tables",
 }

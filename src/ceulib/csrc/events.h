@@ -29,14 +29,22 @@ static inline void start_events(const taylor_jet *jet, event_watch *watch, int l
             }
 }
 
+/* The size of the time, and 1 in the user's unit of time, both in the unit of the series. */
+typedef struct {
+    double time, users_unit;
+} clock_reading;
+
 /* A root within rounding of the start is behind it, so that a restart from an event moves on.
  * Later, a value that is clearly on the other side has jumped there, which is no event. */
-static inline double side_at_start(const num *function, int lane, double side, double step,
-                                   double time_spacing)
+static inline double side_at_start(const num *function, int order, int lane, double side,
+                                   double step, clock_reading now)
 {
     double value = n_rounded(function[0])[lane], slope = n_rounded(function[1])[lane];
     if (!isnan(side)) return value * side < -0x1p-30 * fabs(slope) ? -side : side;
-    double reach = ldexp(step, 13 - PRECISION_BITS) + time_spacing;
+    /* A polynomial allows a step of any length, which then says nothing of its rounding. */
+    if (n_rounded(function[order])[lane] == 0 && n_rounded(function[order - 1])[lane] == 0)
+        step = fmin(step, fmax(now.time, now.users_unit));
+    double reach = ldexp(step, 13 - PRECISION_BITS) + ldexp(now.time, 1 - PRECISION_BITS);
     if (fabs(value) <= reach * fabs(slope)) value = slope;
     return (value > 0) - (value < 0);
 }
@@ -54,13 +62,13 @@ static inline dd polish(const num *function, int order, double root, double step
 }
 
 static void search_function(const taylor_jet *jet, event_watch *watch, const num *function, int row,
-                            int lane, double step, double time_spacing, bool *out_of_memory)
+                            int lane, double step, clock_reading now, bool *out_of_memory)
 {
     int event = jet->packed ? jet->packed->event_at[row * LANES + lane] : row;
     if (event < 0) return;
     root_search search;
     search.order = jet->order;
-    search.side = side_at_start(function, lane, watch->sides[row][lane], step, time_spacing);
+    search.side = side_at_start(function, jet->order, lane, watch->sides[row][lane], step, now);
     double power = 1;
     for (int k = 0; k <= jet->order; k++, power *= step)
         search.coefficients[k] = n_rounded(function[k])[lane] * power;
@@ -145,8 +153,8 @@ static inline vbits find_events(const taylor_jet *jet, event_watch *watch, recor
         vbits keeps_side = v_less(swing, watch->sides[row] * n_rounded(function[0]));
         for (unsigned left = v_lanes(moves & ~keeps_side); left; left &= left - 1) {
             int lane = __builtin_ctz(left);
-            double spacing = ldexp(fabs(lanes->time.high[lane] / unit[lane]), 1 - PRECISION_BITS);
-            search_function(jet, watch, function, row, lane, length[lane], spacing,
+            clock_reading now = {fabs(lanes->time.high[lane] / unit[lane]), fabs(1 / unit[lane])};
+            search_function(jet, watch, function, row, lane, length[lane], now,
                             &record->out_of_memory);
         }
     }
