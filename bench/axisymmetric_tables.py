@@ -34,15 +34,3 @@ def print_tables():
         seconds = race(*(partial(circle.series, "spatial", order=n) for n in ORDERS), rounds=3)
         rows.append([name, *(f"{best:.3f}" for best in seconds.min(axis=1))])
     table("Seconds for a spatial series", ["potential", *(f"order {n}" for n in ORDERS)], rows)
-
-
-def draw_pictures(folder, _):
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(9, 6.4), layout="constrained")
-    first, *others = figure.subplots(2, 2).flat
-    Potential.two_centres(1, 1).circular_orbit(np.linspace(0.05, 4, 300)).plot(first)
-    family = Potential.miyamoto_nagai(*DISCS[0]).circular_orbit(2).family("spatial", 2)
-    for ax, view in zip(others, ("meridional", "period", "stability"), strict=True):
-        family.plot(ax, view=view)
-    figure.savefig(folder / "axisymmetric.png", dpi=90)

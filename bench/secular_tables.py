@@ -80,14 +80,3 @@ def _many_systems():
         each = seconds.min(axis=1) / [1, SAMPLES]
         rows.append([str(count), *(f"{1e6 * time:.0f}" for time in each)])
     table("Microseconds a system, on one thread", ["planets", "alone", f"among {SAMPLES}"], rows)
-
-
-def draw_pictures(folder, _):
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(11, 7), layout="constrained")
-    axes, system = figure.subplot_mosaic("ei;pp"), secular_solar_system()
-    system.plot(axes["e"], planets=["Mercury", "Earth", "Mars"])
-    system.plot(axes["i"], view="inclination", planets=["Jupiter", "Saturn", "Neptune"])
-    system.plot(axes["p"], view="precession", span=(0.2, 60))
-    figure.savefig(folder / "secular.png", dpi=90)

@@ -17,22 +17,6 @@ ORDINARY = {
     "planetary": [0.25, 2.2798, 0, 0.6705, 0.1674, 0],
     "in space": [0.5, 2.2, 0.3, 0.4, -0.1, 0.5],
 }
-# The energy and the separation constant of one orbit in each open class.
-OPEN_CLASSES = {
-    "Ib-gamma": (-0.5, 0.2),
-    "Ib-delta": (-0.9, 0.0),
-    "Ib-alpha": (-0.5, -0.52),
-    "Ib-beta": (-0.2, -0.62),
-    "Ic-alpha": (-0.25, -1.4),
-    "Ic-beta": (-0.1, -1.3),
-    "IIa-delta": (1.0, 0.0),
-    "IIa-gamma": (0.5, -0.5),
-    "IIa-beta": (0.5, -1.5),
-    "IIb-alpha": (0.5, -4.0),
-    "IIIa-beta": (0.0, -0.2),
-    "IIIa-alpha": (0.0, -1.0),
-    "IIIb-alpha": (0.0, -2.0),
-}
 
 
 def orbits():
@@ -97,24 +81,3 @@ def _energy_drift(states, start):
     if len(states) < SAMPLES or not np.isfinite(states).all():
         return "stopped at a centre"
     return f"{np.abs(CENTRES.integrals(states).energy - CENTRES.integrals(start).energy).max():.0e}"
-
-
-def draw_pictures(folder, _):
-    from matplotlib.figure import Figure
-
-    gallery = [CENTRES.orbit_with(*constants) for constants in OPEN_CLASSES.values()]
-    gallery.insert(2, CENTRES.orbit_with(*OPEN_CLASSES["Ib-delta"], centre=2))
-    gallery += [
-        CENTRES.periodic_orbit(-0.5, 3, 2, "lemniscate"),
-        CENTRES.orbit(ORDINARY["in space"]),
-    ]
-    figure = Figure(figsize=(12, 10.5), layout="constrained")
-    for ax, orbit in zip(figure.subplots(4, 4).flat, gallery, strict=True):
-        orbit.plot(ax).get_legend().remove()
-        ax.set(xlabel="", ylabel="")
-    figure.axes[-2].set_title("Periodic lemniscate, 3 : 2", fontsize=11)
-    figure.savefig(folder / "two-centres-orbits.png", dpi=80)
-
-    figure = Figure(figsize=(8.5, 5.2), layout="constrained")
-    CENTRES.diagram().plot(figure.add_subplot())
-    figure.savefig(folder / "two-centres-classes.png", dpi=100)

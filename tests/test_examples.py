@@ -1,13 +1,40 @@
 import json
+import re
 import runpy
+import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
+from matplotlib.image import imread
 from numpy.testing import assert_allclose
 
 ROOT = Path(__file__).parents[1]
 # Half a unit of the last digit to which the independent values are given.
 TOLERANCES = {"XI": 4e-4, "XII-XIV": 5e-9, "XVI": 5e-6, "XVII-XX": 5e-6, "XXII": 5e-9}
+PICTURES = {
+    script: f"{script.stem.replace('_', '-')}.png"
+    for script in sorted((ROOT / "examples").glob("*.py"))
+    if script.stem != "charlier_tables"
+}
+
+
+def test_every_picture_in_the_docs_has_its_script():
+    by_bench = re.findall(r"\(([\w-]+\.png)\)", (ROOT / "docs/performance.md").read_text("utf-8"))
+    by_demo = "chart.png"
+    shown = {path.name for path in (ROOT / "docs").glob("*.png")}
+    assert shown - {*by_bench, by_demo} == set(PICTURES.values())
+
+
+@pytest.mark.parametrize("script", PICTURES, ids=lambda script: script.stem)
+def test_a_script_draws_its_picture(script, monkeypatch):
+    monkeypatch.setattr(sys, "argv", [str(script), "--quick"])
+    runpy.run_path(str(script), run_name="__main__")
+    name = PICTURES[script]
+    assert [path.name for path in Path.cwd().iterdir()] == [name]
+    drawn = imread(name)[..., :3]
+    assert drawn.shape[:2] == imread(ROOT / "docs" / name).shape[:2]
+    assert np.ptp(drawn) > 0.5
 
 
 def test_charliers_tables(capsys):

@@ -12,12 +12,12 @@ from pyceul.separable._pairs import exact_inverse
 _MOST_CANDIDATES = 2_000_000
 
 
-def relations(frequencies: Floats, order: int, tol: float) -> NDArray[np.int64]:
+def relations(frequencies: Floats, order: int, tolerance: float) -> NDArray[np.int64]:
     """Return independent vectors k, the shortest first, for which k . frequencies vanishes."""
     size = len(frequencies)
     largest = int((_MOST_CANDIDATES ** (1 / max(size - 1, 1)) - 1) / 2)
     order = whole_number("order", order, 1, largest)
-    require("tol", tol, positive_number("tol", tol) < 1, "below 1")
+    require("tolerance", tolerance, positive_number("tolerance", tolerance) < 1, "below 1")
     if size == 1:
         return np.zeros((0, 1), np.int64)
     # The multiple of the fastest follows from the others.
@@ -28,7 +28,9 @@ def relations(frequencies: Floats, order: int, tol: float) -> NDArray[np.int64]:
     k = np.insert(others, fastest, last, axis=1)
     lengths, misfits = np.abs(k).sum(axis=1), np.abs(k @ ratios)
     leading = k[np.arange(len(k)), np.argmax(k != 0, axis=1)]
-    holds = (leading > 0) & (lengths <= order) & (misfits <= tol * np.abs(k * ratios).sum(axis=1))
+    holds = (
+        (leading > 0) & (lengths <= order) & (misfits <= tolerance * np.abs(k * ratios).sum(axis=1))
+    )
     k = k[holds][np.lexsort((*-np.abs(k[holds]).T[::-1], lengths[holds]))]
 
     found: list[NDArray[np.int64]] = []

@@ -138,24 +138,24 @@ class StaeckelMotion:
         require("angles", points, np.abs(points) <= LARGEST_ANGLE, "at most 1e15 in size")
         return self._states(pairs, points, shape, coordinates)
 
-    def resonances(self, order: int = 12, *, tol: float = 1e-10) -> NDArray[np.int64]:
+    def resonances(self, order: int = 12, *, tolerance: float = 1e-10) -> NDArray[np.int64]:
         """Return independent integer vectors k with ``k @ frequencies = 0``, one in each row.
 
         Parameters
         ----------
         order : int
             The greatest sum of the absolute values in k. The lowest orders are preferred.
-        tol : float
+        tolerance : float
             The greatest ``abs(k @ frequencies)``, relative to ``abs(k) @ abs(frequencies)``.
         """
-        return relations(self.frequencies, order, tol)
+        return relations(self.frequencies, order, tolerance)
 
-    def common_period(self, order: int = 12, *, tol: float = 1e-10) -> float:
+    def common_period(self, order: int = 12, *, tolerance: float = 1e-10) -> float:
         """Return the least time in which all the angles make whole turns.
 
         It is infinite unless `resonances`, with the same arguments, finds n - 1 relations.
         """
-        return common_period(self.frequencies, self.resonances(order, tol=tol))
+        return common_period(self.frequencies, self.resonances(order, tolerance=tolerance))
 
     def fourier_series(self, coordinate: int | str, degree: int) -> TorusSeries:
         """Return a coordinate, chosen by its index or its name, as a series in the angles.

@@ -1,0 +1,36 @@
+"""Draw an orbit of each open class about two fixed centres, a periodic one, and one in space."""
+
+import matplotlib.pyplot as plt
+
+from pyceul.twocentre import TwoCentres
+
+# The energy and the separation constant of one orbit in each open class.
+OPEN_CLASSES = {
+    "Ib-gamma": (-0.5, 0.2),
+    "Ib-delta": (-0.9, 0.0),
+    "Ib-alpha": (-0.5, -0.52),
+    "Ib-beta": (-0.2, -0.62),
+    "Ic-alpha": (-0.25, -1.4),
+    "Ic-beta": (-0.1, -1.3),
+    "IIa-delta": (1.0, 0.0),
+    "IIa-gamma": (0.5, -0.5),
+    "IIa-beta": (0.5, -1.5),
+    "IIb-alpha": (0.5, -4.0),
+    "IIIa-beta": (0.0, -0.2),
+    "IIIa-alpha": (0.0, -1.0),
+    "IIIb-alpha": (0.0, -2.0),
+}
+
+centres = TwoCentres(1, 0.25, 1)
+gallery = [centres.orbit_with(*constants) for constants in OPEN_CLASSES.values()]
+gallery.insert(2, centres.orbit_with(*OPEN_CLASSES["Ib-delta"], centre=2))
+gallery += [
+    centres.periodic_orbit(-0.5, 3, 2, "lemniscate"),
+    centres.orbit([0.5, 2.2, 0.3, 0.4, -0.1, 0.5]),
+]
+figure = plt.figure(figsize=(12, 10.5), layout="constrained")
+for ax, orbit in zip(figure.subplots(4, 4).flat, gallery, strict=True):
+    orbit.plot(ax).get_legend().remove()
+    ax.set(xlabel="", ylabel="")
+figure.axes[-2].set_title("Periodic lemniscate, 3 : 2", fontsize=11)
+figure.savefig("two-centres-orbits.png", dpi=80)
