@@ -1,5 +1,7 @@
 """Draw an orbit of each open class about two fixed centres, a periodic one, and one in space."""
 
+import argparse
+
 import matplotlib.pyplot as plt
 
 from pyceul.twocentre import TwoCentres
@@ -21,6 +23,10 @@ OPEN_CLASSES = {
     "IIIb-alpha": (0.0, -2.0),
 }
 
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--quick", action="store_true", help="draw only the last four")
+quick = parser.parse_args().quick
+
 centres = TwoCentres(1, 0.25, 1)
 gallery = [centres.orbit_with(*constants) for constants in OPEN_CLASSES.values()]
 gallery.insert(2, centres.orbit_with(*OPEN_CLASSES["Ib-delta"], centre=2))
@@ -28,8 +34,11 @@ gallery += [
     centres.periodic_orbit(-0.5, 3, 2, "lemniscate"),
     centres.orbit([0.5, 2.2, 0.3, 0.4, -0.1, 0.5]),
 ]
+if quick:
+    gallery = gallery[-4:]
+
 figure = plt.figure(figsize=(12, 10.5), layout="constrained")
-for ax, orbit in zip(figure.subplots(4, 4).flat, gallery, strict=True):
+for ax, orbit in zip(figure.subplots(len(gallery) // 4, 4).flat, gallery, strict=True):
     orbit.plot(ax).get_legend().remove()
     ax.set(xlabel="", ylabel="")
 figure.axes[-2].set_title("Periodic lemniscate, 3 : 2", fontsize=11)

@@ -283,10 +283,10 @@ class TwoCentres:
                 f"{what} needs two attracting centres, got gm1 = {self.gm1} and gm2 = {self.gm2}"
             )
 
-    def ellipse(self, semi_major_axis: float) -> PeriodicOrbit:
+    def ellipse(self, a: float) -> PeriodicOrbit:
         """Return the orbit along the ellipse that has the centres as its foci.
 
-        Its energy is ``-(gm1 + gm2) / (2 semi_major_axis)``. The stability is that within the
+        Its energy is ``-(gm1 + gm2) / (2 a)``. The stability is that within the
         plane, and the monodromy matrix is for lam and its rate in the regularised time. If a centre
         repels, the body may swing along only part of the ellipse.
 
@@ -295,7 +295,7 @@ class TwoCentres:
         >>> TwoCentres(1, 0.25, 1).ellipse(2)
         <PeriodicOrbit: ellipse, class VIa, period 27.73035291, stable>
         """
-        return _special.ellipse(self, real_number("semi_major_axis", semi_major_axis))
+        return _special.ellipse(self, real_number("a", a))
 
     def hyperbolic_swing(self, energy: float) -> PeriodicOrbit:
         """Return the swing between the centres on the hyperbola ``mu = (gm2 - gm1) / (2 h)``.

@@ -40,7 +40,7 @@ def _judged(squares: list[float], errors: list[float], span: float, period: floa
 def ellipse(centres: TwoCentres, size: float) -> PeriodicOrbit:
     """Implement `TwoCentres.ellipse`."""
     gm1, gm2, c = centres.gm1, centres.gm2, centres.c
-    require("semi_major_axis", size, size > c, f"above c = {c}")
+    require("a", size, size > c, f"above c = {c}")
     # Bonnet's theorem: the squared speeds of the two Kepler orbits add.
     ratio = (size + c) / (size - c)
     square = (max(gm1, gm2) * ratio + min(gm1, gm2) / ratio) / size
