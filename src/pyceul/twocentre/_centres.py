@@ -286,9 +286,9 @@ class TwoCentres:
     def ellipse(self, a: float) -> PeriodicOrbit:
         """Return the orbit along the ellipse that has the centres as its foci.
 
-        Its energy is ``-(gm1 + gm2) / (2 a)``. The stability is that within the
-        plane, and the monodromy matrix is for lam and its rate in the regularised time. If a centre
-        repels, the body may swing along only part of the ellipse.
+        Its energy is ``-(gm1 + gm2) / (2 a)``. The stability is that within the plane, and the
+        monodromy matrix is for lam and its rate in the regularised time. If a centre repels, the
+        body may swing along only part of the ellipse.
 
         Examples
         --------
