@@ -41,5 +41,7 @@ figure = plt.figure(figsize=(12, 10.5), layout="constrained")
 for ax, orbit in zip(figure.subplots(len(gallery) // 4, 4).flat, gallery, strict=True):
     orbit.plot(ax).get_legend().remove()
     ax.set(xlabel="", ylabel="")
+figure.supxlabel("x")
+figure.supylabel("y, or in space the distance from the axis")
 figure.axes[-2].set_title("Periodic lemniscate, 3 : 2", fontsize=11)
 figure.savefig("two-centres-orbits.png", dpi=80)

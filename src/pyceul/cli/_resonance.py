@@ -14,7 +14,7 @@ from pyceul._errors import PyceulWarning
 from pyceul.cli._output import add_json_option, print_json, print_table, tell
 from pyceul.cli._pictures import add_output_option, check_picture, write_picture
 from pyceul.planets import Resonance, ResonantIsland, ResonantMotion
-from pyceul.planets._resonance._units import PLANETS
+from pyceul.planets._secular._solar_system import PLANETS
 
 _MOST_RATIOS, _WIDTHS = 50, 40
 

@@ -3,21 +3,7 @@
 import math
 
 from pyceul._arguments import positive_number, real_number, require
-
-GM_SUN = (0.01720209895 * 365.25) ** 2
-"""In au and Julian years, from Gauss's constant."""
-
-PLANETS = {
-    "mercury": (1 / 6023600.0, 0.38709927),
-    "venus": (1 / 408523.71, 0.72333566),
-    "earth": (1 / 328900.56, 1.00000261),
-    "mars": (1 / 3098708.0, 1.52371034),
-    "jupiter": (1 / 1047.3486, 5.20288700),
-    "saturn": (1 / 3497.898, 9.53667594),
-    "uranus": (1 / 22902.98, 19.18916464),
-    "neptune": (1 / 19412.24, 30.06992276),
-}
-"""The mass with the moons over the Sun's (IAU 1994), and Standish's mean a for J2000."""
+from pyceul.planets._units import G
 
 
 def checked_mass_ratio(mass_ratio: float) -> float:
@@ -40,4 +26,4 @@ def perturber_scales(mass: float, a: float | None, star_mass: float | None) -> t
     a, star_mass = (positive_number(name, value) for name, value in sizes.items())
     for name, value in zip(sizes, (a, star_mass), strict=True):
         require(name, value, 1e-30 <= value <= 1e30, "from 1e-30 to 1e30")
-    return a, 2 * math.pi * math.sqrt(a**3 / (GM_SUN * star_mass * (1 + mass)))
+    return a, 2 * math.pi * math.sqrt(a**3 / (G * star_mass * (1 + mass)))

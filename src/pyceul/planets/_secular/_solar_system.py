@@ -23,8 +23,10 @@ _J2000 = (
     (22902.98, 19.18916464, 0.04725744, 0.77263783, 170.95427630, 74.01692503),
     (19412.24, 30.06992276, 0.00859048, 1.77004347, 44.96476227, 131.78422574),
 )
-# The same for 1850, in degrees, minutes and seconds, as Charlier prints them. Saturn's perihelion
-# and Uranus's node are corrected to the values that his tables of results imply.
+PLANETS = {name.lower(): (1 / row[0], row[1]) for name, row in zip(NAMES, _J2000, strict=True)}
+"""Each planet's mass and semi-major axis."""
+# As _J2000, for 1850, in degrees, minutes and seconds, as Charlier prints them. Saturn's
+# perihelion and Uranus's node are corrected to the values that his tables imply.
 _STOCKWELL = (
     (4865751.0, 0.3870987, 0.2056179, (7, 0, 8.2), (75, 7, 0), (46, 33, 3.2)),
     (390000.0, 0.7233323, 0.00684184, (3, 23, 34.4), (129, 28, 51.7), (75, 20, 42.9)),
