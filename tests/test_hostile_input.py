@@ -75,7 +75,7 @@ def spoiled(value):
     yield "empty", np.empty((0, *numbers.shape[1:]))
     yield "vast", np.broadcast_to(numbers, (10**13, *numbers.shape))
     if isinstance(value, int):
-        yield from ((str(bad), bad) for bad in (-1, 2**31, 10**30))
+        yield from ((str(bad), bad) for bad in ((-1, 2**31, 10**30) if EVERYTHING else (-1,)))
     if numbers.ndim:
         yield "long", np.broadcast_to(numbers[:1], (10**13, *numbers.shape[1:]))
         packed = np.zeros(

@@ -205,7 +205,7 @@ def test_a_collision_says_when():
         ({"period": 0}, "positive"),
         ({"period": np.nan}, "finite"),
         ({"period": 1e-9}, "too short|no periodic orbit"),
-        ({"period": 1e300}, "too long"),
+        ({"period": 1e100}, "too long"),
         ({"keep": "mass"}, "keep must be"),
         ({"rotation": "any"}, "rotation must be"),
     ],
