@@ -59,7 +59,10 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"pyceul {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, (purpose, problems) in _COMMANDS.items():
-        command = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
+        listed = ", ".join(own[1 : -len(name) - 1].replace("_", "-") for own in problems)
+        command = commands.add_parser(
+            name, help=f"{purpose}: {listed}", description=f"{purpose.capitalize()}."
+        )
         choices = command.add_subparsers(title="problems", metavar="PROBLEM", required=True)
         for problem in problems:
             importlib.import_module(f"pyceul.cli.{problem}").register(choices)
