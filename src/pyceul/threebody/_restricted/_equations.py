@@ -39,4 +39,8 @@ def elliptic_rates(anomaly: Any, state: Sequence[Any], mu: Any, e: Any) -> list[
 
 def on_tape(constant: float, state: Sequence[Any]) -> Any:
     """Return a constant as a traced value if the state is one, so that 1 - mu is not rounded."""
+    if len(state) != 6:
+        raise ValueError(
+            f"state must have the six components x, y, z, vx, vy, vz; got {len(state)}"
+        )
     return as_symbol(constant, state[0]) if isinstance(state[0], Symbol) else constant
