@@ -1,8 +1,6 @@
 """JPL's catalogue of periodic orbits of the restricted problem, as CSV and as JSON."""
 
-import json
 import os
-import re
 import warnings
 from dataclasses import dataclass
 from typing import Any
@@ -11,8 +9,9 @@ import numpy as np
 
 from pyceul._arguments import Floats
 from pyceul._errors import FileFormatError, PyceulWarning
-from pyceul.io._numbers import is_missing, parse_number
-from pyceul.io._table import Row, Table, parse_table
+from pyceul.io._json import json_in, table_of
+from pyceul.io._numbers import is_missing, parse_number, parse_numbers
+from pyceul.io._table import Table, parse_table
 from pyceul.io._text import read_text
 from pyceul.threebody import CR3BP, SystemUnits
 from pyceul.threebody._restricted._named import NAMED
@@ -34,7 +33,6 @@ _ALIASES = {
     "period": "period",
 }
 _EXPECTED = "JPL's columns x0, y0, z0, vx0, vy0, vz0, Jacobi constant, Period (TU) and Mass ratio"
-_REMARK = re.compile(r"^(```|//|#).*", re.MULTILINE)
 # JPL's rows agree with their constants to 1e-14.
 _JACOBI_TOLERANCE = 1e-9
 
@@ -118,17 +116,16 @@ def read_catalogue(path: str | os.PathLike[str], *, mu: float | None = None) -> 
     <Catalogue of 1 orbits for mu = 0.012150585609624, C from 3.15 to 3.15>
     """
     text = read_text(path)
-    # Lines are blanked and not dropped, so that a message has the right number.
-    if (bare := _REMARK.sub("", text)).lstrip().startswith("{"):
-        reply = _reply(path, bare)
-        table, place, mark = _reply_table(path, reply), "row", "."
+    if (content := json_in(path, text)) is not None:
+        reply = _reply(path, content)
+        table, mark = _reply_table(path, reply), "."
     else:
-        reply, place = {}, "line"
+        reply = {}
         table = parse_table(
             path, text, _ALIASES, lambda names: set(_NEEDED) <= set(names), _EXPECTED
         )
         mark = table.decimal_mark(table.units)
-    columns = _Columns(table, place, mark)
+    columns = _Columns(table, mark)
     for name, unit in _UNITS.items():
         if table.units[name].replace("^", "").replace("²", "2") not in ("", unit):
             raise FileFormatError(
@@ -154,28 +151,25 @@ def read_catalogue(path: str | os.PathLike[str], *, mu: float | None = None) -> 
 
 @dataclass(frozen=True)
 class _Columns:
-    """The numbers of a table, whose rows are called lines or rows in messages."""
+    """The numbers of a table."""
 
     table: Table
-    place: str
     decimal_mark: str
-
-    def where(self, index: Any) -> str:
-        return f"{self.table.path}, {self.place} {self.table.rows[index].line}"
 
     def require(self, holds: Any, fault: str) -> None:
         if not holds.all():
-            raise FileFormatError(f"{self.where(holds.argmin())}: {fault}")
+            raise FileFormatError(f"{self.table.where(holds.argmin())}: {fault}")
 
     def numbers(self, name: str, optional: bool = False) -> Floats:
-        values = np.full(len(self.table.rows), np.nan)
-        for index, row in enumerate(self.table.rows):
-            text = row.cells.get(name, "")
-            value = parse_number(text, self.decimal_mark)
-            if row.fault or (value is None and not (optional and is_missing(text))):
+        for index, fault in self.table.faults.items():
+            raise FileFormatError(f"{self.table.where(index)}: {fault}")
+        cells = self.table.cells.get(name, [""] * len(self.table.lines))
+        values = parse_numbers(cells, self.decimal_mark)
+        for index in np.flatnonzero(np.isnan(values)).tolist():
+            text = cells[index]
+            if not (optional and is_missing(text)):
                 fault = f"{name} is {text!r:.40}, not a number" if text else f"no value for {name}"
-                raise FileFormatError(f"{self.where(index)}: {row.fault or fault}")
-            values[index] = value
+                raise FileFormatError(f"{self.table.where(index)}: {fault}")
         return values
 
     def mass_ratio(self) -> float:
@@ -189,11 +183,8 @@ class _Columns:
         return float(values[0])
 
 
-def _reply(path: str | os.PathLike[str], text: str) -> dict[str, Any]:
-    try:
-        reply: dict[str, Any] = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise FileFormatError(f"{path} is cut short, or is not valid JSON ({error})") from None
+def _reply(path: str | os.PathLike[str], content: Any) -> dict[str, Any]:
+    reply = content if isinstance(content, dict) else {}
     if not (reply.get("data") and all(isinstance(reply.get(k), list) for k in ("fields", "data"))):
         said = reply.get("warning") or reply.get("message") or reply.get("error")
         why = f"JPL answered {said!r:.200}" if said else "it must have JPL's 'fields' and 'data'"
@@ -204,20 +195,12 @@ def _reply(path: str | os.PathLike[str], text: str) -> dict[str, Any]:
 
 
 def _reply_table(path: str | os.PathLike[str], reply: dict[str, Any]) -> Table:
-    """Return a reply's data as a table. JPL mixes numbers with strings that begin with a blank."""
     fields = [str(name) for name in reply["fields"]]
     if any(fields.count(name) != 1 for name in _NEEDED):
         raise FileFormatError(f"{path} must have each of the fields {', '.join(_NEEDED)} once")
     ratio = reply["system"].get("mass_ratio")
-    shared = {} if ratio is None else {"mu": str(ratio).strip()}
-    rows = []
-    for number, values in enumerate(reply["data"], start=1):
-        if isinstance(values, list) and len(values) == len(fields):
-            cells = {name: str(value).strip() for name, value in zip(fields, values, strict=True)}
-            rows.append(Row(number, cells | shared, None))
-        else:
-            rows.append(Row(number, {}, f"it is not a list of {len(fields)} values"))
-    return Table(os.fspath(path), dict.fromkeys([*fields, *shared], ""), rows, ",")
+    shared = {} if ratio is None else {"mu": ratio}
+    return table_of(path, fields, reply["data"], lambda row: [(name, "") for name in row], shared)
 
 
 def _word(value: Any) -> str | None:
@@ -241,7 +224,7 @@ def _check_constants(catalogue: Catalogue, columns: _Columns) -> None:
     if not agrees.all():
         first = agrees.argmin()
         warnings.warn(
-            f"{columns.where(first)}: the state misses its Jacobi constant by {misfits[first]:.1e} "
+            f"{columns.table.where(first)}: the state misses its Jacobi constant by {misfits[first]:.1e} "
             f"({np.count_nonzero(~agrees)} of {len(agrees)} rows miss theirs); digits have been "
             "lost, or the mass ratio or the convention is another",
             PyceulWarning,

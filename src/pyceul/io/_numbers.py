@@ -2,10 +2,15 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from pyceul._arguments import Floats
 
 _MISSING = {"", "-", "--", "\u2013", "\u2014", "?", "na", "n/a", "#n/a", "nan", "null", "none"}
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
+_NOT_PLAIN = re.compile(r"[^0-9.eE+ -]")
 _GROUP_MARKS = "'\u2019 \u00a0\u202f\u2009"
 # A typeset minus, Fortran's exponent, and the full-width forms of East Asian keyboards.
 _SPELLINGS = {0x2212: "-", ord("d"): "e"} | {0xFEE0 + ord(c): c for c in "0123456789+-."}
@@ -32,6 +37,24 @@ def parse_number(text: str, decimal_mark: str) -> float | None:
         return None
     text = text.replace(",", ".")
     return float(text) if _PLAIN.fullmatch(text) and math.isfinite(float(text)) else None
+
+
+def parse_numbers(cells: Sequence[str], decimal_mark: str) -> Floats:
+    """Return the numbers in a column, with NaN for each cell that does not hold one."""
+    numbers = plain_numbers(cells) if decimal_mark == "." else None
+    if numbers is None:
+        return np.array([parse_number(text.strip(), decimal_mark) for text in cells], np.float64)
+    return np.where(np.isfinite(numbers), numbers, np.nan)
+
+
+def plain_numbers(cells: Sequence[str]) -> Floats | None:
+    """Return a column at once if each cell is blank or as a program writes it; otherwise None."""
+    if _NOT_PLAIN.search("".join(cells)):
+        return None
+    try:
+        return np.array([float(text or "nan") for text in cells])
+    except ValueError:
+        return None
 
 
 def find_decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str) -> str:

@@ -5,11 +5,13 @@ import gzip
 import os
 import warnings
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 
 from pyceul._errors import FileFormatError, PyceulWarning
 
 MAX_BYTES = 500_000_000
+_BLOCK = 1 << 20
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -31,11 +33,27 @@ def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
         raise FileFormatError(f"{path} is larger than {MAX_BYTES // 10**6} MB; split it")
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise FileFormatError(f"{path} is a spreadsheet or an archive; save the table as CSV")
+    if data.startswith((b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")):
+        raise FileFormatError(f"{path} is compressed, but not by gzip; unpack it")
 
-    text = _decode(path, data, encoding).lstrip("\ufeff").rstrip("\x1a")
+    # A large file is held at most twice, and a decoded mark would double the size of the text.
+    data = data.removeprefix(codecs.BOM_UTF8)
+    text = _decode(path, data, encoding)
+    del data
+    text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise FileFormatError(f"{path} is not a text file; save the table as CSV")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\n", "\n")
+    return text.replace("\r", "\n")
+
+
+def line_blocks(text: str) -> Iterator[list[str]]:
+    """Yield the lines of a text, some thousands at a time, so that it is never copied whole."""
+    start = 0
+    while (end := text.find("\n", start + _BLOCK)) >= 0:
+        yield text[start:end].split("\n")
+        start = end + 1
+    yield text[start:].split("\n")
 
 
 def _decode(path: str | os.PathLike[str], data: bytes, encoding: str | None) -> str:
