@@ -26,7 +26,9 @@ _LEAPS = (
 _SCALE = re.compile(rf"(?<![a-z]) ?\(?({'|'.join(SCALES)})\)?$")
 _ZONE = re.compile(r"(:\d\d(?:\.\d+)?) ?([+-])(\d\d):?(\d\d)$")
 _COUNT = re.compile(r"(jd|mjd|j)? ?([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)")
-_CLOCK = r"(?:[t _](?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d*)?))?(?P<half> ?[ap]m)?)?"
+_CLOCK = (
+    r"(?:[t _](?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d*)?))?(?P<half> ?[ap]m)?)?"
+)
 _YEAR, _DAY = r"(?P<year>-\d{1,7}|\+?\d{3,7})", r"(?P<day>\d\d?)"
 _CALENDARS = [
     re.compile(form + _CLOCK)
@@ -70,7 +72,9 @@ def _julian(text: str, form: str) -> float:
     if (count := _COUNT.fullmatch(text)) and not (digits and form == "cal"):
         kind, number = count[1] or form, float(count[2])
         if kind in ("", "cal") and not SURELY_JULIAN[0] <= number < SURELY_JULIAN[1]:
-            raise ValueError("which could be of several kinds; mark it JD or MJD, or write 2030-01-31")
+            raise ValueError(
+                "which could be of several kinds; mark it JD or MJD, or write 2030-01-31"
+            )
         if not abs(number) < LARGEST:
             raise ValueError(f"which is beyond {LARGEST:.0e} days")
         return {"mjd": MODIFIED + number, "j": 2451545 + (number - 2000) * 365.25}.get(kind, number)
@@ -79,7 +83,9 @@ def _julian(text: str, form: str) -> float:
     found = next(filter(None, (form.fullmatch(rest) for form in (*_CALENDARS, _DIGITS))), None)
     if found is None:
         if re.match(r"\d\d?[-/]\d\d?[-/]\d", text):
-            raise ValueError("whose day and month could be either way round; write it as 2030-01-31")
+            raise ValueError(
+                "whose day and month could be either way round; write it as 2030-01-31"
+            )
         raise ValueError("not a date such as 2030-01-31, 2030-01-31T12:00 or JD 2462532.5")
     parts = {name: value for name, value in found.groupdict().items() if value}
     year = 1 - int(parts["year"]) if text.startswith("b.c.") else int(parts["year"])
@@ -145,11 +151,15 @@ def on_scale(date: Date, scale: str | None) -> float:
     if date.scale is None or scale is None or date.scale == scale:
         return date.julian
     uniform = uniform_time(date.julian, date.scale)
-    return float(uniform - _lag_of_utc(uniform - _lag_of_utc(uniform)) if scale == "UTC" else uniform)
+    return float(
+        uniform - _lag_of_utc(uniform - _lag_of_utc(uniform)) if scale == "UTC" else uniform
+    )
 
 
 def _lag_of_utc(dates: Floats) -> Any:
     starts = [julian_date(int(leap[:4]), int(leap[5]), 1) for leap in _LEAPS.split()]
     if (dates < starts[0]).any():
-        raise ValueError("UTC has no fixed relation to TDB before 1972; give such dates in TDB or TT")
+        raise ValueError(
+            "UTC has no fixed relation to TDB before 1972; give such dates in TDB or TT"
+        )
     return (32.184 + 9 + np.searchsorted(starts, dates, side="right")) / 86_400

@@ -1,0 +1,1 @@
+"""Files of orbits. Each format becomes a `Listing` of numbers, and each listing `Orbits`."""
