@@ -20,6 +20,7 @@ PARTS = {
     "families": "family_tables",
     "secular": "secular_tables",
     "cluster": "cluster_tables",
+    "reading": "reading_tables",
     "kernels": "kernel_tables",
     "taylor": "taylor_tables",
 }

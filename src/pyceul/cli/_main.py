@@ -30,7 +30,7 @@ _COMMANDS = {
     "orbit": ("find and draw one orbit", ["_three_body_orbit"]),
 }
 # The modules that register a command with no PROBLEM word.
-_PLAIN_COMMANDS = ["_points", "_family", "_secular"]
+_PLAIN_COMMANDS = ["_points", "_family", "_elements", "_propagate", "_secular"]
 
 
 class _Parser(argparse.ArgumentParser):

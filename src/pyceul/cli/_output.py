@@ -15,6 +15,8 @@ _RESULT_KEYS = ("verdict", "kind", "analysis", "max_multiplier", "growth_rate", 
 
 def escaped(text: str) -> str:
     """Return text with its control characters spelled out, so that a terminal cannot obey them."""
+    if text.isprintable():
+        return text
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 

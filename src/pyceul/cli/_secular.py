@@ -6,10 +6,13 @@ from functools import partial
 from typing import Any
 
 from pyceul._errors import PyceulWarning
+from pyceul.cli._orbit_options import READING_OPTIONS, add_reading_options, read_files
 from pyceul.cli._output import add_json_option, print_json
 from pyceul.cli._pictures import add_output_option, check_picture, write_picture
 from pyceul.cli._secular_report import Study, print_study, study_record
 from pyceul.io import read_planets
+from pyceul.io._orbits._secular import planet_table
+from pyceul.io._table import NoHeaderError
 from pyceul.planets import secular_solar_system
 from pyceul.planets._secular._system import PLANES, VIEWS
 from pyceul.planets._secular._units import METRES_AN_AU
@@ -20,6 +23,7 @@ _SYSTEMS = {
     "stockwell": ("stockwell", "the Solar System in 1850, after Stockwell"),
 }
 _FOR_FILES = ("star", "star_mass", "angles", "encoding")
+_FOR_ORBITS = tuple(name for name in READING_OPTIONS if name not in ("plane", "encoding"))
 _SOLAR_RADIUS = 6.957e8 / METRES_AN_AU
 
 
@@ -32,22 +36,25 @@ def register(commands: Any) -> None:
         epilog="examples:\n"
         "  pyceul secular --system solar-system -o eccentricities.png\n"
         "  pyceul secular --system stockwell --resonances 1.6 4 --view precession -o belt.png\n"
-        "  pyceul secular pscomppars.csv --star '47 UMa' --relativity --json",
+        "  pyceul secular pscomppars.csv --star '47 UMa' --relativity --json\n"
+        "  pyceul secular jupiter.txt saturn.txt",
     )
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument(
-        "file",
-        nargs="?",
+        "files",
+        nargs="*",
+        default=[],
         metavar="FILE",
         help="a NASA Exoplanet Archive table, or one with the columns [name,] mass, a, "
-        "[e, inc, varpi, node], in solar masses, au and degrees unless its headings say otherwise",
+        "[e, inc, varpi, node], in solar masses, au and degrees unless its headings say otherwise; "
+        "or files of orbits with masses, such as Horizons' tables of planets",
     )
     source.add_argument("--system", type=str.lower, choices=_SYSTEMS, help="a built-in one")
     parser.add_argument("--star", metavar="NAME", help="which star of the file")
     parser.add_argument("--star-mass", type=float, metavar="M", help="in solar masses")
     parser.add_argument("--planets", nargs="+", metavar="NAME", help="keep only these")
     parser.add_argument("--angles", choices=("degrees", "radians"), help="of a plain table")
-    parser.add_argument("--encoding", help="of a table that is in a legacy code page, e.g. cp1251")
+    add_reading_options(parser, without=("plane",))
     parser.add_argument(
         "--plane", choices=PLANES, default=PLANES[0], help="to expand about (default: given)"
     )
@@ -80,7 +87,7 @@ def register(commands: Any) -> None:
 def run(arguments: argparse.Namespace) -> None:
     for path in arguments.output:
         check_picture(path)
-    study = _built_in(arguments) if arguments.file is None else _from_file(arguments)
+    study = _from_files(arguments) if arguments.files else _built_in(arguments)
     system = study.system
     resonances = arguments.resonances and system.resonances(*arguments.resonances)
     span = arguments.span or (arguments.resonances if arguments.view == "precession" else None)
@@ -103,7 +110,7 @@ def _theory_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def _built_in(arguments: argparse.Namespace) -> Study:
-    for name in _FOR_FILES:
+    for name in (*_FOR_FILES, *_FOR_ORBITS):
         if getattr(arguments, name) is not None:
             raise ValueError(f"--{name.replace('_', '-')} is for a file, not a built-in system")
     source, title = _SYSTEMS[arguments.system]
@@ -111,7 +118,24 @@ def _built_in(arguments: argparse.Namespace) -> Study:
     return Study(title, system, ())
 
 
-def _from_file(arguments: argparse.Namespace) -> Study:
+def _from_files(arguments: argparse.Namespace) -> Study:
     options = {name: getattr(arguments, name) for name in (*_FOR_FILES, "planets")}
-    table = read_planets(arguments.file, **options)
-    return Study(table.star, table.secular(**_theory_options(arguments)), table.assumptions)
+    refusal = None
+    if len(arguments.files) == 1 and not any(getattr(arguments, name) for name in _FOR_ORBITS):
+        try:
+            table = read_planets(arguments.files[0], **options)
+        except NoHeaderError as error:
+            refusal = error
+        else:
+            return Study(table.star, table.secular(**_theory_options(arguments)), table.assumptions)
+    try:
+        orbits = read_files(arguments.files, arguments, without=("plane",))
+    except NoHeaderError as error:
+        raise refusal or error from None
+    if arguments.star or arguments.angles:
+        raise ValueError(
+            "--star and --angles are not for files of orbits; use --centre and --units"
+        )
+    table, plane = planet_table(orbits, arguments.star_mass, arguments.planets)
+    theory = _theory_options(arguments) | ({"plane": plane} if plane != "given" else {})
+    return Study(table.star, table.secular(**theory), table.assumptions)

@@ -223,8 +223,9 @@ def _check_constants(catalogue: Catalogue, columns: _Columns) -> None:
         agrees = misfits <= _JACOBI_TOLERANCE * (1 + (catalogue.states**2).sum(axis=1))
     if not agrees.all():
         first = agrees.argmin()
+        where = columns.table.where(first)
         warnings.warn(
-            f"{columns.table.where(first)}: the state misses its Jacobi constant by {misfits[first]:.1e} "
+            f"{where}: the state misses its Jacobi constant by {misfits[first]:.1e} "
             f"({np.count_nonzero(~agrees)} of {len(agrees)} rows miss theirs); digits have been "
             "lost, or the mass ratio or the convention is another",
             PyceulWarning,

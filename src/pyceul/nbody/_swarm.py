@@ -10,6 +10,7 @@ from pyceul._arguments import Floats
 from pyceul._disk_array import Layout
 from pyceul._errors import ConvergenceError, IntegrationError
 from pyceul._parallel import Parallel
+from pyceul.nbody._bodies import Indices
 from pyceul.nbody._trajectory import propagate
 
 # Enough to spread the cost of the masses' own pairs, and few enough that a close passage, which
@@ -79,7 +80,7 @@ class _Chunk:
 
     rows: slice
     states: Floats
-    which: Floats
+    which: Indices
     starts: Floats
     heavy: Floats
 
@@ -112,12 +113,9 @@ def gathered(
     """
     starts = np.unique(epochs)
     if len(starts) == 1:
-        there = Attractors(centre_gm, gm, states, float(starts[0]))
-        return (
-            there
-            if starts[0] == time
-            else Attractors(centre_gm, gm, there.at(np.array(time)), time)
-        )
+        given = Attractors(centre_gm, gm, states, float(starts[0]))
+        moved = states if starts[0] == time else given.at(np.array(time))
+        return Attractors(centre_gm, gm, moved, time)
     guess = _on_conics(centre_gm, gm, states, time - epochs)
     last_miss = np.inf
     for _ in range(_MOST_PASSES):

@@ -147,7 +147,7 @@ def _meaning(name: str, spelling: str, unit: str, names: set[str], spellings: se
         return "mean_anomaly"
     # Beside q and e, the capitals are the apocentre and the eccentric anomaly or the energy.
     if spelling in ("Q", "E") and (
-        spelling.lower() in spellings or spelling == "Q" and "a" in spellings
+        spelling.lower() in spellings or (spelling == "Q" and "a" in spellings)
     ):
         return ""
     return "" if name in _FOREIGN else name

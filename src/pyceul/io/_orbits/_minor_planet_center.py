@@ -180,7 +180,7 @@ def _values(
 
 
 def _require_whole(path: str, text: str, layout: Layout, last_line: int) -> None:
-    """Refuse a last line that has no ending and is shorter than a record, and than the last but one."""
+    """Refuse a last line without an ending that is shorter than a record and the line above."""
     *before, last = text[-1000:].split("\n")
     if not (_match(layout, last) and "  " in last and before and _match(layout, before[-1])):
         return

@@ -13,6 +13,7 @@ from pyceul._parallel import Parallel
 from pyceul.io._dates import date_text, uniform_time
 from pyceul.io._orbits._bodies import BARYCENTRE, identity, known_body
 from pyceul.io._orbits._result import Orbits, alike, joined
+from pyceul.nbody._bodies import Indices
 from pyceul.nbody._swarm import Attractors, gathered
 
 _BYTES_PER_STATE = 200
@@ -70,7 +71,7 @@ def _on_uniform_time(orbits: Orbits) -> Orbits:
     return replace(orbits, epochs=uniform_time(orbits.epochs, orbits.time_scale), time_scale="TT")
 
 
-def _heavy_bodies(orbits: Orbits, planets: list[Orbits], start: float) -> tuple[Orbits, Floats]:
+def _heavy_bodies(orbits: Orbits, planets: list[Orbits], start: float) -> tuple[Orbits, Indices]:
     """Return one record of each body with mass, and each row's place among them, or -1."""
     pool = joined([orbits[:0], *planets])
     pool = pool[~pool._is_centre()]

@@ -3,8 +3,9 @@
 import math
 import os
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from pyceul.io._text import read_text
 
 
 def read_orbits(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
     *,
     units: str | None = None,
     centre: str | None = None,
@@ -40,8 +41,9 @@ def read_orbits(
 
     Parameters
     ----------
-    path : path-like
-        A text file, which may be gzipped.
+    path : path-like, or a list of them
+        A text file, which may be gzipped. Several must have one centre, and are joined in the
+        plane of the first.
     units : str, optional
         Of the columns without one, such as ``"au day deg msun"`` or ``"km s"``.
     centre : str, optional
@@ -86,14 +88,19 @@ def read_orbits(
     given = setting_from(
         units=units, centre=centre, plane=plane, gm=gm, epoch=epoch, time_scale=time_scale
     )
+    is_several = isinstance(path, Sequence) and not isinstance(path, str | bytes)
+    paths = [os.fsdecode(own) for own in cast(Any, path if is_several else [path])]
+    if not paths:
+        raise ValueError("path must name at least one file")
     parts = []
-    for listing in _listings(os.fspath(path), encoding, given):
-        listing.setting.warn_of_conflicts(given, listing.path)
-        parts.append(_orbits(listing, given, bool(skip_bad_rows)))
+    for own in paths:
+        for listing in _listings(own, encoding, given):
+            listing.setting.warn_of_conflicts(given, own)
+            parts.append(_orbits(listing, given, bool(skip_bad_rows)))
     try:
         return joined(parts)
     except ValueError as error:
-        raise FileFormatError(f"{path} has several tables, and {error}") from None
+        raise FileFormatError(f"the tables of {', '.join(paths)} do not agree: {error}") from None
 
 
 def _listings(path: str, encoding: str | None, given: Setting) -> list[Listing]:
@@ -112,15 +119,19 @@ def _listings(path: str, encoding: str | None, given: Setting) -> list[Listing]:
 
 def _orbits(listing: Listing, given: Setting, skip_bad_rows: bool) -> Orbits:
     setting = listing.setting.filled_from(given).filled_from(listing.convention)
-    if setting.epoch:
-        setting = replace(setting, time_scale=setting.time_scale or setting.epoch.scale)
-        epochs, shared = listing.column("epoch"), on_scale(setting.epoch, setting.time_scale)  # type: ignore[arg-type]
-        listing.values["epoch"] = np.where(np.isnan(epochs), shared, epochs)
+    if date := setting.epoch:
+        setting = replace(setting, time_scale=setting.time_scale or date.scale)
+        epochs = listing.column("epoch")
+        listing.values["epoch"] = np.where(
+            np.isnan(epochs), on_scale(date, setting.time_scale), epochs
+        )
     central = _central_rows(listing, setting.centre)
     if central.any() and (setting.centre is None or listing.convention.centre):
         setting = replace(setting, centre=centre_named(listing.names[central.argmax()]))
     gm, centre_gm = _centre_gm(listing, setting, given, central)
     body_gm = np.nan_to_num(listing.column("body_gm"))
+    if given.gm:
+        body_gm[central] = gm
     two_body_gm = _two_body_gm(listing, gm, body_gm, setting.centre)
     if given.gm is None:
         own = listing.column("two_body_gm")
@@ -169,7 +180,7 @@ def _central_rows(listing: Listing, centre: str | None) -> Any:
         is_named = np.array([own.casefold() == centre.casefold() for own in listing.names])
         listing.refuse(
             is_named & ~rows,
-            f"{centre} is the centre but is not at rest at the origin; is the centre the barycentre?",
+            f"{centre} is not at rest at the origin, so it is not the centre (a barycentre may be)",
         )
     return rows
 

@@ -5,7 +5,7 @@ import os
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,9 @@ from pyceul._parallel import Parallel
 from pyceul.io._dates import date_text, on_scale
 from pyceul.io._orbits._listing import STATE
 from pyceul.io._orbits._setting import PLANES, date_argument, how_to_find_gm, how_to_give
+
+if TYPE_CHECKING:
+    from pyceul.planets import SecularSystem
 
 # The ecliptic of JPL and the MPC is tilted by the IAU's angle of 1976.
 _OBLIQUITY = math.radians(84381.448 / 3600)
@@ -238,6 +241,52 @@ class Orbits:
         repeated = self[np.repeat(np.arange(len(self)), len(dates))]
         return replace(repeated, states=states.reshape(-1, 6), epochs=np.tile(dates, len(self)))
 
+    def secular(self, **options: Any) -> "SecularSystem":
+        """Return the secular theory of these bodies, as planets of their centre.
+
+        Their osculating elements stand for mean ones. Of several records of a body, that nearest
+        to the first date that all have reached is used. Orbits on the equator are turned to the
+        ecliptic, and for any other plane the theory is about the invariable one.
+
+        Parameters
+        ----------
+        **options
+            Those of `planets.secular`.
+
+        Returns
+        -------
+        planets.SecularSystem
+        """
+        from pyceul.io._orbits._secular import planet_table
+
+        table, plane = planet_table(self)
+        return table.secular(**{"plane": plane} | options)
+
+    def proper_elements(
+        self, system: "SecularSystem | None" = None, *, workers: int | None = None
+    ) -> dict[str, NDArray[Any]]:
+        """Return the proper elements of minor planets, by the linear secular theory.
+
+        Parameters
+        ----------
+        system : planets.SecularSystem, optional
+            Its time 0 stands for every row's epoch, and its plane must be that of these orbits.
+            By default it is the Sun's eight planets at J2000, and the plane is the ecliptic.
+        workers : int, optional
+            The number of threads; by default, one for each usable core.
+
+        Returns
+        -------
+        dict
+            1-D arrays, as from `columns`: ``name``, ``proper_e``, ``proper_inc``, ``proper_varpi``
+            and ``proper_node`` in radians, their rates ``g`` and ``s`` in radians a year, and
+            ``doubts``. That is blank, or has those of the words crossing, large and commensurable
+            that apply (see `planets.MinorPlanets`). An open orbit has NaN, and the word unbound.
+        """
+        from pyceul.io._orbits._secular import proper_elements
+
+        return proper_elements(self, system, workers)
+
     def _julian(self, name: str, value: Any) -> float:
         date = date_argument(name, value)
         if date.scale and self.time_scale is None:
@@ -293,10 +342,11 @@ def joined(parts: Sequence[Orbits]) -> Orbits:
     if len(parts) == 1:
         return first
     parts = [alike(part, first) for part in parts]
+    arrays: Any = {name: np.concatenate([getattr(own, name) for own in parts]) for name in _ARRAYS}
     return replace(
         first,
         names=[name for part in parts for name in part.names],
         gm=first.gm if all(part.gm == first.gm for part in parts) else first.centre_gm,
         skipped=tuple(row for part in parts for row in part.skipped),
-        **{name: np.concatenate([getattr(part, name) for part in parts]) for name in _ARRAYS},
+        **arrays,
     )

@@ -3,6 +3,7 @@
 import math
 import re
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -50,13 +51,13 @@ class Setting:
                     f"{path} gives its {name.replace('_', ' ')} as {own}, which is kept; "
                     f"{other!r} serves only files that do not say, and converts nothing",
                     PyceulWarning,
-                    stacklevel=4,
+                    stacklevel=3,
                 )
 
 
 def setting_from(**words: Any) -> Setting:
     """Return the setting that a caller's arguments or a file's notes describe."""
-    readers = {
+    readers: dict[str, Callable[[Any], Any]] = {
         "units": units_in,
         "centre": centre_named,
         "plane": plane_named,
@@ -70,7 +71,7 @@ def setting_from(**words: Any) -> Setting:
             raise TypeError(f"{name} must be text, got {value!r:.80}")
         if isinstance(value, str) and not value.strip():
             raise ValueError(f"{name} must not be blank")
-        given[name] = readers[name](value)  # type: ignore[operator]
+        given[name] = readers[name](value)
     return Setting(**given)
 
 

@@ -36,10 +36,10 @@ _NOTE = re.compile(
 _NOTE_NAMES = {"center": "centre", "frame": "plane", "timescale": "time_scale"}
 _MASSES = ("mass", "gm", "body_gm", "two_body_gm")
 _FOREIGN = {
-    "sky": "is a table of sky positions, which give no orbit; ask its source for vectors or elements",
-    "jacobi": "is a catalogue of periodic orbits in a rotating frame; use io.read_catalogue",
     "archive": "is from the Exoplanet Archive, which has no orientations and so gives no states; "
-    "use 'pyceul stability triangle' or io.read_triangle_systems",
+    "use 'pyceul secular' or 'pyceul stability triangle'",
+    "jacobi": "is a catalogue of periodic orbits in a rotating frame; use io.read_catalogue",
+    "sky": "is a table of sky positions, which give no orbit; ask its source for elements",
 }
 
 
@@ -171,8 +171,9 @@ def _unit_sizes(table: Table, columns: list[str], units: dict[str, float]) -> di
         examples = {"angle": "deg", "mass": "msun", "length": "au"}
         words = dict.fromkeys(examples.get(DIMENSIONS[name], "au day") for name in unknown)
         example = " ".join(dict.fromkeys(" ".join(words).split()))
+        headings = ", ".join(table.headings[name] for name in unknown)
         raise FileFormatError(
-            f"{table.path} does not give the units of {', '.join(map(table.headings.__getitem__, unknown))}; "
+            f"{table.path} does not give the units of {headings}; "
             f"write them in the headings, as in 'x (km)', or {how_to_give('units', example)}"
         )
     return sizes
