@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,6 +40,7 @@ _CALENDARS = [
         rf"(?P<month>[a-z]+)\.? {_DAY},? {_YEAR}",
     )
 ]
+_YEAR_LAST = re.compile(r"(\d\d?)[-/](\d\d?)[-/](\d{4})\b(.*)")
 _DIGITS = re.compile(r"(?P<year>-?\d{4})(?P<month>\d\d)(?P<day>\d\d)(?P<fraction>\.\d*)?" + _CLOCK)
 
 
@@ -65,6 +67,17 @@ def parse_date(text: str, form: str = "") -> Date:
         return Date(_julian(bare, form) - offset, scale)
     except ValueError as error:
         raise ValueError(f"is {text!r:.40}, {error}") from None
+
+
+def year_first(cells: Sequence[str]) -> Sequence[str]:
+    """Turn a column of dates such as 31/01/2030 round, if they show which number is the day."""
+    found = [_YEAR_LAST.match(text) for text in cells]
+    pairs = {(int(own[1]), int(own[2])) for own in found if own}
+    orders = {first > 12 for first, second in pairs if max(first, second) > 12}
+    if len(orders) != 1 and (not pairs or any(first != second for first, second in pairs)):
+        return cells
+    form = r"\3-\2-\1\4" if True in orders else r"\3-\1-\2\4"
+    return [own.expand(form) if own else text for own, text in zip(found, cells, strict=True)]
 
 
 def _julian(text: str, form: str) -> float:

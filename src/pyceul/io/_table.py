@@ -132,7 +132,9 @@ def parse_table(
         # Between blanks, a short row gives no way to tell which value is the missing one.
         misaligned = any(record[width:]) or (delimiter == " " and len(record) < width)
         padded = record + [""] * (width - len(record))
-        if not numbers and _are_units([padded[i] for i in position.values()]):
+        if not numbers and (
+            set(record) <= {"", "-"} or _are_units([padded[i] for i in position.values()])
+        ):
             given = {name: padded[i].strip("()[]-").casefold() for name, i in position.items()}
             units |= {name: unit for name, unit in given.items() if unit}
             continue

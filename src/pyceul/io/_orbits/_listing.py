@@ -10,7 +10,7 @@ import numpy as np
 from pyceul import kepler
 from pyceul._arguments import Floats
 from pyceul._errors import FileFormatError
-from pyceul.io._dates import parse_date
+from pyceul.io._dates import parse_date, year_first
 from pyceul.io._numbers import is_missing, parse_numbers
 from pyceul.io._orbits._setting import Setting
 
@@ -83,8 +83,9 @@ class Listing:
         """Give the rows that still lack the date `name` their cell's. Return the scales named."""
         dates = self.values.setdefault(name, np.full(len(cells), np.nan))
         seen: dict[str, Any] = {}
-        for index in np.flatnonzero(np.isnan(dates)).tolist():
-            if not is_missing(text := cells[index]):
+        rows = np.flatnonzero(np.isnan(dates)).tolist()
+        for index, text in zip(rows, year_first([cells[i] for i in rows]), strict=True):
+            if not is_missing(text):
                 try:
                     seen[text] = seen.get(text) or parse_date(text, form)
                     dates[index] = seen[text].julian

@@ -3,8 +3,8 @@
 import functools
 import re
 import string
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,8 @@ _DIGITS = string.digits + string.ascii_uppercase + string.ascii_lowercase
 _LINES_BEFORE_RECORDS = 2000
 # Three numbers with as many decimals as elements have: such a line is not part of a title.
 _ELEMENTS = re.compile(r"(?:.{0,200}?\d[.,]\d{4}){3}")
+# d is a digit, b a digit or a leading blank, ? anything, and $ a blank or the end of the line.
+_REGULAR = "??????? ????? ????? ????? " + "bbd.ddddd  " * 4 + "d.ddddddd ??????????? bbd.ddddddd$"
 _NUMBER = r"(\d{1,7}\.\d{3,12})"
 
 
@@ -40,6 +42,8 @@ class Layout(NamedTuple):
 
 @functools.lru_cache(maxsize=4096)
 def _packed_date(text: str) -> float:
+    if not re.fullmatch(_PACKED_DATE, text, re.ASCII):
+        raise ValueError
     century, month, day = (int(text[i], 36) for i in (0, 3, 4))
     return julian_date(100 * century + int(text[1:3]), month, day)
 
@@ -57,9 +61,9 @@ _PACKED_DATE = r"([A-Za-z]\d\d[0-9A-Za-z]{2})"
 _MINOR_PLANETS = Layout(
     "an MPCORB record",
     re.compile(
-        rf" *+(\S.{{6}}) .{{5}} .{{5}} {_PACKED_DATE} "
+        rf" {{0,40}}?(.{{7}}) .{{5}} .{{5}} {_PACKED_DATE} "
         + "  ".join([r"([ \d]{2}\d\.\d{5})"] * 4)
-        + r"  (\d\.\d{7}) [ \d.]{11} ((?=[ \d]{1,8}\.)[ \d.]{10}\d)(?: .{62}(.{1,28})| |$)",
+        + r"  (\d\.\d{7}) .{11} ((?=[ \d]{1,8}\.)[ \d.]{10}\d)(?: .{62}(.{1,28})| |$)",
         re.ASCII,
     ),
     re.compile(
@@ -103,20 +107,14 @@ def read_records(path: str, text: str, layout: Layout) -> Listing:
     listing = Listing(path, [], [], _SETTING, centre_gm=GAUSS_GM)
     blocks, places, first_line = [], [], 1
     for lines in line_blocks(text):
-        found = list(map(layout.aligned.match, lines))
-        numbers = np.arange(first_line, first_line + len(lines))
+        values = _regular_block(listing, lines) if layout is _MINOR_PLANETS else None
+        kept: Sequence[int] = range(len(lines))
+        if values is None:
+            kept, values = _any_block(listing, layout, lines)
+        if kept:
+            blocks.append(values)
+            places.append(first_line + np.array(kept))
         first_line += len(lines)
-        if not all(found):
-            kept = _look_again(listing, layout, lines, found)
-            found, numbers = [found[i] for i in kept], numbers[kept]
-        blank = ("",) * layout.aligned.groups
-        records = [match.groups("") if match else blank for match in found]
-        if records:
-            designations, *columns, names = zip(*records, strict=True)
-            readers = zip(layout.fields.items(), columns, strict=True)
-            blocks.append([_values(listing, *field, cells) for field, cells in readers])
-            listing.names += map(_name, names, designations)
-            places.append(numbers)
     listing.lines = np.concatenate(places)  # type: ignore[assignment]
     for name, parts in zip(layout.fields, zip(*blocks, strict=True), strict=True):
         values = listing.values[name] = np.concatenate(parts)
@@ -125,6 +123,55 @@ def read_records(path: str, text: str, layout: Layout) -> Listing:
             np.radians(values, out=values)
     _require_whole(path, text, layout, first_line - 1)
     return listing
+
+
+def _regular_block(listing: Listing, lines: list[str]) -> list[Floats] | None:
+    """Read lines all at once if each is a sound MPCORB record with every decimal in its place."""
+    width = len(_REGULAR)
+    codes = np.array(lines, f"U{width}").view(np.uint32).reshape(-1, width)
+    columns = np.ascontiguousarray(np.minimum(codes, 255).astype(np.uint8).T)
+    if not all(
+        _fits(mark, column, before)
+        for mark, column, before in zip(_REGULAR[1:], columns[1:], columns[:-1], strict=True)
+    ):
+        return None
+    try:
+        values = [np.array([_packed_date(line[20:25]) for line in lines])]
+    except ValueError:
+        return None
+    for field in re.finditer(r"b*d\.d+", _REGULAR):
+        whole = np.zeros(len(lines))
+        for column in (i for i in range(*field.span()) if _REGULAR[i] != "."):
+            whole = 10 * whole + (columns[column] & 15)  # A blank counts as 0.
+        # Both numbers are exact, so the quotient is the nearest double.
+        values.append(whole / 10 ** len(field[0].partition(".")[2]))
+    listing.names += [line[166:194].strip() or unpacked(line[:7].strip()) for line in lines]
+    return values
+
+
+def _fits(mark: str, column: Any, before: Any) -> bool:
+    if mark == "?":
+        return True
+    if mark in " .$":
+        return bool(((column == ord(mark.replace("$", " "))) | (column == 0) & (mark == "$")).all())
+    is_digit = (column >= ord("0")) & (column <= ord("9"))
+    return bool((is_digit | (mark == "b") & (column == ord(" ")) & (before == ord(" "))).all())
+
+
+def _any_block(
+    listing: Listing, layout: Layout, lines: list[str]
+) -> tuple[list[int], list[Floats]]:
+    """Return which of some lines are rows, and their values."""
+    found = list(map(layout.aligned.match, lines))
+    kept, blank = _look_again(listing, layout, lines, found), ("",) * layout.aligned.groups
+    if not kept:
+        return [], []
+    records = [match.groups("") if match else blank for match in map(found.__getitem__, kept)]
+    designations, *columns, names = zip(*records, strict=True)
+    readers = zip(layout.fields.items(), columns, strict=True)
+    values = [_values(listing, *field, cells) for field, cells in readers]
+    listing.names += map(_name, names, designations)
+    return kept, values
 
 
 def _match(layout: Layout, line: str) -> re.Match[str] | None:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
@@ -84,6 +85,7 @@ def how_to_give(name: str, example: str) -> str:
 
 
 def centre_named(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text)
     body = known_body(text)
     return body.name if body else " ".join(text.split())
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+import unicodedata
 from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
@@ -125,9 +126,11 @@ def _stated(table: Table) -> Setting:
     notes = [(f"line {i}", _NOTE.match(line[:500])) for i, line in enumerate(table.preamble, 1)]
     said = [(where, note[1], note[2].strip(' \t",;')) for where, note in notes if note]
     for name in ("units", "centre", "plane", "time_scale", "equinox"):
-        cells = enumerate(table.cells.get(name, ()))
-        first = {text.casefold(): i for i, text in reversed(list(cells)) if i not in table.faults}
-        rows = sorted(i for text, i in first.items() if not is_missing(text))
+        first: dict[str, int] = {}
+        for index, text in enumerate(table.cells.get(name, ())):
+            if index not in table.faults:
+                first.setdefault(unicodedata.normalize("NFKC", text).casefold(), index)
+        rows = [index for text, index in first.items() if not is_missing(text)]
         if len(rows) > 1:
             raise FileFormatError(
                 f"{table.where(rows[1])}: the {name} is not that of the rows above, "
@@ -149,7 +152,7 @@ def _stated(table: Table) -> Setting:
 def _names(table: Table) -> list[str]:
     names = [""] * len(table.lines)
     for column in (table.cells[name] for name in NAMES if name in table.cells):
-        names = [name or other for name, other in zip(names, column, strict=True)]
+        names = [name or " ".join(other.split()) for name, other in zip(names, column, strict=True)]
     # The apostrophe keeps a spreadsheet from running a name, and is no part of it.
     return [
         name[name.startswith(("'=", "'+", "'-", "'@")) :] or f"{table.place} {line}"
@@ -218,6 +221,8 @@ def _read_masses(listing: Listing, given: Setting, is_database: bool) -> None:
     values = listing.values
     for name in (name for name in _MASSES if name in values):
         listing.refuse(values[name] < 0, f"the {name} is negative")
+        if not (is_blank := np.isnan(values[name])).all() and (name != "gm" or not is_database):
+            listing.refuse(is_blank, f"no value for {name}, which is 0 for a body without mass")
     if "two_body_gm" in values:
         listing.refuse(values["two_body_gm"] == 0, "the two_body_gm is zero")
     if "gm" in values and not is_database:
