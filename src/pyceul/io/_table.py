@@ -178,7 +178,9 @@ def _column(heading: str, aliases: dict[str, str]) -> tuple[str, str]:
     """Return the column that a heading names, or "", and its unit."""
     name, unit = split_heading(heading)
     with_unit, bare = (re.sub(r"[\W_]", "", text.casefold()) for text in (heading, name))
-    column = aliases.get(name.strip()) or aliases.get(bare, "")
+    if name != name.casefold() and name.strip() in aliases:
+        bare = with_unit = name.strip()
+    column = aliases.get(bare, "")
     # Headings that differ only in their units are told apart by aliases that include them.
     return column and aliases.get(with_unit, column), unit
 
