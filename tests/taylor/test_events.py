@@ -124,3 +124,19 @@ def test_every_root_of_a_polynomial_is_found(thousandths):
     roots = np.sort(thousandths) / 1000
     found = roots_in_time(lambda t: np.prod([t - root for root in roots]), (0, 1))
     np.testing.assert_allclose(found, roots, rtol=0, atol=1e-6)
+
+
+@pytest.mark.parametrize("end", [np.inf, 1e20])
+@pytest.mark.parametrize(
+    ("rates", "start", "event"),
+    [
+        (lambda _t, _y: [1.0], [0], lambda _t, y: y[0] - 2),
+        (lambda _t, _y: [0.0], [1], lambda t, _y: t - 2),
+        (lambda _t, y: [-1e-30 * y[0]], [1], lambda t, _y: t - 2),
+        (lambda _t, _y: [0.0, 1.0], [1e20, 0], lambda _t, y: y[1] - 2),
+    ],
+)
+def test_an_event_early_in_a_vast_step_is_not_taken_for_the_start(rates, start, event, end):
+    event.terminal = True
+    found = solve(rates, (0, end), start, events=event).t_events[0]
+    assert found == pytest.approx([2], rel=1e-15, abs=0)

@@ -25,9 +25,9 @@ _COMMANDS = {
     ),
     "chart": (
         "chart stability over two parameters",
-        ["_triangle_chart", "_pendulum_chart"],
+        ["_triangle_chart", "_pendulum_chart", "_two_centres_chart"],
     ),
-    "orbit": ("find and draw one orbit", ["_three_body_orbit"]),
+    "orbit": ("find and draw one orbit", ["_three_body_orbit", "_two_centres_orbit"]),
 }
 # The modules that register a command with no PROBLEM word.
 _PLAIN_COMMANDS = ["_points", "_family", "_elements", "_propagate", "_secular"]

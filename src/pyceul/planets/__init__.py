@@ -1,5 +1,14 @@
 """Planetary theory, in solar masses, au, Julian years and radians."""
 
+from pyceul.planets._disturbing._coefficient import disturbing_coefficient
+from pyceul.planets._disturbing._continued import ContinuedFraction, continued_fraction
+from pyceul.planets._disturbing._divisors import SmallDivisors, small_divisors
+from pyceul.planets._disturbing._exact import disturbing_function, mean_disturbing_function
+from pyceul.planets._disturbing._expansion import DisturbingExpansion
+from pyceul.planets._disturbing._formula import DisturbingTerm
+from pyceul.planets._disturbing._perturbations import Perturbations, perturbations
+from pyceul.planets._disturbing._symmetric import symmetric_laplace_b
+from pyceul.planets._disturbing._trigonometric import TrigonometricSeries
 from pyceul.planets._secular._cubic import NodalResonance
 from pyceul.planets._secular._jacobi import JacobiRotations, jacobi_rotations
 from pyceul.planets._secular._minor_planets import MinorPlanets
@@ -10,16 +19,29 @@ from pyceul.planets._secular._solar_system import secular_solar_system
 from pyceul.planets._secular._system import SecularSystem, secular
 
 __all__ = [
+    "ContinuedFraction",
+    "DisturbingExpansion",
+    "DisturbingTerm",
     "JacobiRotations",
     "LockedPair",
     "MinorPlanets",
     "NodalResonance",
     "PairFrequencies",
+    "Perturbations",
     "SecularElements",
     "SecularModes",
     "SecularResonance",
     "SecularSystem",
+    "SmallDivisors",
+    "TrigonometricSeries",
+    "continued_fraction",
+    "disturbing_coefficient",
+    "disturbing_function",
     "jacobi_rotations",
+    "mean_disturbing_function",
+    "perturbations",
     "secular",
     "secular_solar_system",
+    "small_divisors",
+    "symmetric_laplace_b",
 ]

@@ -1,0 +1,43 @@
+"""Every limit in the manual refuses its call, in little memory and little time."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+PAGE = Path(__file__).parents[1] / "docs" / "limits.md"
+PROGRAM = """
+import resource
+resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
+resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
+import numpy as np
+from pyceul import *
+from pyceul.threebody import *
+for call in [{}]:
+    try:
+        call()
+        print("accepted")
+    except ValueError as error:
+        print("refused:", " ".join(str(error).split()))
+"""
+
+
+@pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="the sanitizer reserves terabytes")
+def test_each_limit_refuses_its_call():
+    rows = re.findall(r"^\| .* \| (.*) \| `(.*)` \|$", PAGE.read_text(), re.MULTILINE)
+    program = PROGRAM.format(", ".join(f"lambda: {call}" for _, call in rows))
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    child = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, text=True, env=environment
+    )
+    assert child.stderr == ""
+    assert len(rows) > 15
+    for (limit, call), answer in zip(rows, child.stdout.splitlines(), strict=True):
+        assert answer.startswith("refused"), call
+        stated = re.search(r"\d[\d,e]*", limit)
+        assert (stated[0].replace(",", "") if stated else "too large") in answer.replace(",", ""), (
+            call
+        )
