@@ -41,7 +41,7 @@ def register(commands: Any) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from pyceul.io._orbits._secular import are_minor_planets
 
-    check_outputs(arguments, arguments.files)
+    check_outputs(arguments.output, arguments.files)
     orbits = read_files(arguments.files, arguments)
     if arguments.output_plane:
         orbits = orbits.in_plane(arguments.output_plane)

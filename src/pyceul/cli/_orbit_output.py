@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pyceul.cli._output import escaped, print_table, tell
+from pyceul._columns import Columns
+from pyceul.cli._output import add_json_option, csv_cell, escaped, print_table, tell
 from pyceul.io import Orbits
 from pyceul.io._dates import date_text
-from pyceul.io._writing import csv_text, replacing, require_writable
+from pyceul.io._writing import replacing, require_writable
 
+TABLE_SUFFIXES = (".csv", ".json")
 _UNITS = {
     **dict.fromkeys(("epoch", "from_epoch", "tp"), "JD"),
     **dict.fromkeys(("x", "y", "z", "a", "q"), "au"),
@@ -35,7 +36,7 @@ class Report(NamedTuple):
     """Columns in the library's units, the orbits that they are of, and sentences to print."""
 
     orbits: Orbits
-    columns: dict[str, NDArray[Any]]
+    columns: Columns
     notes: list[str]
 
 
@@ -49,15 +50,20 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="write every digit to a .csv or .json file, and print no table; may be repeated",
     )
-    form = parser.add_mutually_exclusive_group()
+    add_form_options(parser)
+
+
+def add_form_options(parser: argparse.ArgumentParser) -> None:
+    """Add --csv and --json."""
+    form: Any = parser.add_mutually_exclusive_group()
     form.add_argument("--csv", action="store_true", help="print the result as CSV")
-    form.add_argument("--json", action="store_true", help="print the result as JSON")
+    add_json_option(form)
 
 
-def check_outputs(arguments: argparse.Namespace, inputs: list[str]) -> None:
+def check_outputs(paths: list[str], inputs: list[str]) -> None:
     """Refuse, before any work, a file that could not be written or that would replace an input."""
-    for path in arguments.output:
-        if Path(path).suffix.lower() not in (".csv", ".json"):
+    for path in paths:
+        if Path(path).suffix.lower() not in TABLE_SUFFIXES:
             raise ValueError(f"the output must end in .csv or .json, got {path!r}")
         target = require_writable(path)
         if target.exists() and any(map(target.samefile, inputs)):
@@ -108,17 +114,12 @@ def _heading(name: str) -> str:
 
 
 def _csv(report: Report) -> Iterator[str]:
-    def cell(value: Any) -> str:
-        if isinstance(value, str):
-            return csv_text(escaped(value))
-        return "" if value is None else repr(value)
-
     setting = _setting(report.orbits)
-    ending = ",".join(map(cell, setting.values()))
+    ending = ",".join(map(csv_cell, setting.values()))
     for index, block in enumerate(_blocks(report)):
         if not index:
             yield ",".join(map(_heading, block | setting)) + "\n"
-        rows = zip(*(map(cell, values) for values in block.values()), strict=True)
+        rows = zip(*(map(csv_cell, values) for values in block.values()), strict=True)
         yield "".join(f"{','.join(row)},{ending}\n" for row in rows)
 
 

@@ -7,6 +7,8 @@ import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from pyceul.io._writing import csv_text
+
 if TYPE_CHECKING:
     from pyceul.stability import Stability
 
@@ -41,7 +43,19 @@ def stability_record(result: "Stability | None", *further_keys: str) -> dict[str
 
 def print_json(value: Any) -> None:
     """Print strict JSON, with null for NaN and infinity."""
-    print(json.dumps(_finite(value), indent=2, allow_nan=False))
+    print(json_text(value))
+
+
+def json_text(value: Any) -> str:
+    """Return what `print_json` prints."""
+    return json.dumps(_finite(value), indent=2, allow_nan=False)
+
+
+def csv_cell(value: str | float | None) -> str:
+    """Return a number with every bit, or text that neither a spreadsheet nor a terminal obeys."""
+    if isinstance(value, str):
+        return csv_text(escaped(value))
+    return "" if value is None else repr(value)
 
 
 def _finite(value: Any) -> Any:

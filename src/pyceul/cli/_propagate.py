@@ -58,7 +58,7 @@ def register(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    check_outputs(arguments, [*arguments.files, *(arguments.planets or ())])
+    check_outputs(arguments.output, [*arguments.files, *(arguments.planets or ())])
     if arguments.planets is None and (arguments.checkpoint or arguments.scheduler):
         raise ValueError("--checkpoint and --scheduler are for --planets; conics take no time")
     listed = read_files(arguments.files, arguments)

@@ -3,16 +3,21 @@
 import argparse
 import warnings
 from functools import partial
+from pathlib import Path
 from typing import Any
 
-from pyceul._errors import PyceulWarning
+from pyceul._errors import FileFormatError, PyceulWarning
 from pyceul.cli._orbit_options import READING_OPTIONS, add_reading_options, read_files
-from pyceul.cli._output import add_json_option, print_json
+from pyceul.cli._orbit_output import TABLE_SUFFIXES, add_form_options, check_outputs
+from pyceul.cli._output import json_text, tell
 from pyceul.cli._pictures import add_output_option, check_picture, write_picture
-from pyceul.cli._secular_report import Study, print_study, study_record
+from pyceul.cli._secular_report import Study, print_study, study_csv, study_record
 from pyceul.io import read_planets
+from pyceul.io._orbits._horizons import is_horizons
 from pyceul.io._orbits._secular import planet_table
 from pyceul.io._table import NoHeaderError
+from pyceul.io._text import read_text
+from pyceul.io._writing import replacing
 from pyceul.planets import secular_solar_system
 from pyceul.planets._secular._system import PLANES, VIEWS
 from pyceul.planets._secular._units import METRES_AN_AU
@@ -82,23 +87,35 @@ def register(commands: Any) -> None:
         "--span", nargs=2, type=float, metavar=("FROM", "TO"), help="the picture's years, or au"
     )
     parser.add_argument("--draw", nargs="+", metavar="NAME", help="the planets in the picture")
-    add_output_option(parser, "a picture (.png, .svg, .pdf)")
-    add_json_option(parser)
+    add_output_option(parser, "a picture (.png, .svg, .pdf), or the result (.csv, .json)")
+    add_form_options(parser)
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    for path in arguments.output:
-        check_picture(path)
+    tables = [path for path in arguments.output if Path(path).suffix.lower() in TABLE_SUFFIXES]
+    pictures = [path for path in arguments.output if path not in tables]
+    check_outputs(tables, arguments.files)
+    for path in pictures:
+        check_picture(path, also=TABLE_SUFFIXES)
     study = _from_files(arguments) if arguments.files else _built_in(arguments)
     system = study.system
     resonances = arguments.resonances and system.resonances(*arguments.resonances)
     span = arguments.span or (arguments.resonances if arguments.view == "precession" else None)
     draw = partial(system.plot, view=arguments.view, span=span, planets=arguments.draw)
-    for path in arguments.output:
+    for path in pictures:
         write_picture(draw, path)
-    if arguments.json:
-        print_json(study_record(study, resonances))
+
+    def text(is_csv: bool) -> str:
+        record = study_record(study, resonances)
+        return study_csv(record) if is_csv else json_text(record) + "\n"
+
+    for path in tables:
+        with replacing(path) as file:
+            file.write(text(path.lower().endswith(".csv")).encode(errors="backslashreplace"))
+        tell(f"wrote {path}")
+    if arguments.json or arguments.csv:
+        print(text(arguments.csv), end="")
     else:
         print_study(study, resonances)
     for caution in system.cautions:
@@ -128,8 +145,13 @@ def _from_files(arguments: argparse.Namespace) -> Study:
     if len(arguments.files) == 1 and not any(getattr(arguments, name) for name in _FOR_ORBITS):
         try:
             table = read_planets(arguments.files[0], **options)
-        except NoHeaderError as error:
-            refusal = error
+        except FileFormatError as error:
+            # The prose of Horizons about a planet's mass and period can look like a header.
+            path, refusal = arguments.files[0], error
+            if not (
+                isinstance(error, NoHeaderError) or is_horizons(read_text(path, arguments.encoding))
+            ):
+                raise
         else:
             return Study(table.star, table.secular(**_theory_options(arguments)), table.assumptions)
     try:

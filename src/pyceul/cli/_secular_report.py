@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pyceul.cli._output import escaped, print_table
+from pyceul.cli._output import csv_cell, escaped, print_table
 from pyceul.planets import LockedPair, SecularModes, SecularResonance, SecularSystem
 from pyceul.planets._secular._report import tables
 from pyceul.planets._secular._units import ARCSECOND
@@ -83,6 +83,18 @@ def study_record(study: Study, resonances: Sequence[SecularResonance] | None) ->
         "assumptions": study.assumptions,
         "cautions": system.cautions,
     }
+
+
+def study_csv(record: dict[str, Any]) -> str:
+    """Return a row for each planet of a record, with the mean rates of its pericentre and node."""
+    headings = {"name": "name", "mass": "mass (msun)", "a": "a (au)"}
+    headings |= {name: name for name in ("e", "e_min", "e_max")}
+    headings |= {name: f"{name} (rad)" for name in ("inc", "inc_min", "inc_max", "varpi", "node")}
+    rows = [[*headings.values(), "varpi_rate (rad/yr)", "node_rate (rad/yr)", "star_mass (msun)"]]
+    for planet in record["planets"]:
+        rates = (planet[motion]["mean_rate"] for motion in ("apsides", "nodes"))
+        rows.append([*map(planet.get, headings), *rates, record["star_mass"]])
+    return "".join(",".join(map(csv_cell, row)) + "\n" for row in rows)
 
 
 def _motion(modes: SecularModes, index: int) -> dict[str, Any]:

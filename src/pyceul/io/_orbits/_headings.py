@@ -4,7 +4,8 @@ import functools
 import re
 from collections.abc import Collection
 
-from pyceul.io._orbits._listing import DIMENSIONS, STATE
+from pyceul._columns import COMPONENTS
+from pyceul.io._orbits._listing import DIMENSIONS
 from pyceul.io._table import split_heading
 from pyceul.io._units import is_unit
 
@@ -96,7 +97,7 @@ def name_foreign_columns(headings: list[str]) -> list[tuple[str, str]]:
 
 def missing_columns(names: Collection[str]) -> list[str]:
     """Return what a header lacks for states or for elements, whichever is less."""
-    for_states = [name for name in STATE if name not in names]
+    for_states = [name for name in COMPONENTS if name not in names]
     for_elements = [need for need, own in _NEEDS.items() if not any(name in names for name in own)]
     return min(for_states, for_elements, key=len)
 

@@ -9,16 +9,16 @@ import numpy as np
 
 from pyceul import kepler
 from pyceul._arguments import Floats
+from pyceul._columns import COMPONENTS
 from pyceul._errors import FileFormatError
 from pyceul.io._dates import parse_date, year_first
 from pyceul.io._numbers import is_missing, parse_numbers
 from pyceul.io._orbits._setting import Setting
 
-STATE = ("x", "y", "z", "vx", "vy", "vz")
 ANGLES = ("inc", "node", "argp", "varpi", "true_anomaly", "mean_anomaly", "mean_longitude")
 DIMENSIONS = {
-    **dict.fromkeys((*STATE[:3], "a", "q"), "length"),
-    **dict.fromkeys(STATE[3:], "speed"),
+    **dict.fromkeys((*COMPONENTS[:3], "a", "q"), "length"),
+    **dict.fromkeys(COMPONENTS[3:], "speed"),
     **dict.fromkeys(ANGLES, "angle"),
     **dict.fromkeys(("gm", "body_gm", "two_body_gm"), "gm"),
     "mass": "mass",
@@ -35,7 +35,7 @@ class Listing:
     """Columns in au, days and radians, with NaN for a blank, and what is wrong with each row.
 
     `setting` is what the file says, and `convention` what is usual for its kind. `values` has the
-    components of `STATE` or elements, and any of ``epoch``, ``body_gm`` and ``two_body_gm``.
+    components of `COMPONENTS` or elements, and any of ``epoch``, ``body_gm`` and ``two_body_gm``.
     """
 
     path: str
@@ -96,10 +96,10 @@ class Listing:
 
 def states_of(listing: Listing, gm: Floats) -> Floats:
     """Return a state for each row, and mark those that have none. `gm` is that of each conic."""
-    if all(name in listing.values for name in STATE):
-        for name in STATE:
+    if all(name in listing.values for name in COMPONENTS):
+        for name in COMPONENTS:
             listing.refuse(np.isnan(listing.values[name]), f"no value for {name}")
-        return np.column_stack([listing.values[name] for name in STATE])
+        return np.column_stack([listing.values[name] for name in COMPONENTS])
     with np.errstate(all="ignore"):
         shared, sizes, phases = _angles(listing), _sizes(listing), _phases(listing)
         states, sound = np.full((len(gm), 6), np.nan), listing.sound()

@@ -10,12 +10,13 @@ from typing import Any, cast
 import numpy as np
 
 from pyceul._arguments import Floats
+from pyceul._columns import COMPONENTS
 from pyceul._errors import FileFormatError, PyceulWarning
 from pyceul.io._dates import on_scale
 from pyceul.io._json import json_in
 from pyceul.io._orbits import _horizons, _minor_planet_center, _tables
 from pyceul.io._orbits._bodies import BARYCENTRE, known_body, plain_name
-from pyceul.io._orbits._listing import STATE, Listing, states_of
+from pyceul.io._orbits._listing import Listing, states_of
 from pyceul.io._orbits._result import Orbits, joined
 from pyceul.io._orbits._setting import Setting, centre_named, how_to_find_gm, setting_from
 from pyceul.io._text import read_text
@@ -166,7 +167,7 @@ def _central_rows(listing: Listing, centre: str | None) -> Any:
     """Return the mask of the rows that stand for the centre itself: a star among its planets."""
     masses = listing.column("body_gm")
     if "x" in listing.values:
-        rows = np.logical_and.reduce([listing.values[name] == 0 for name in STATE])
+        rows = np.logical_and.reduce([listing.values[name] == 0 for name in COMPONENTS])
     else:
         sizes = np.nan_to_num(listing.column("a")), np.nan_to_num(listing.column("q"))
         rows = (sizes[0] == 0) & (sizes[1] == 0) & (masses > 0)

@@ -8,13 +8,12 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pyceul import kepler
 from pyceul._arguments import Floats, one_of
+from pyceul._columns import Columns, state_columns
 from pyceul._parallel import Parallel
 from pyceul.io._dates import date_text, on_scale
-from pyceul.io._orbits._listing import STATE
 from pyceul.io._orbits._setting import PLANES, date_argument, how_to_find_gm, how_to_give
 
 if TYPE_CHECKING:
@@ -98,7 +97,7 @@ class Orbits:
     def _frame(self) -> str:
         return f"about {self.centre or 'an unnamed centre'}, plane {self.plane or 'not given'}"
 
-    def columns(self, *, elements: bool = False) -> dict[str, NDArray[Any]]:
+    def columns(self, *, elements: bool = False) -> Columns:
         """Return the rows as named 1-D arrays, for ``pandas.DataFrame(orbits.columns())``.
 
         Parameters
@@ -114,9 +113,9 @@ class Orbits:
         dict
             ``name``, ``epoch`` and those columns, in au, days and radians.
         """
-        labels = {"name": np.array(self.names, object), "epoch": self.epochs.copy()}
+        labels = {"name": np.array(self.names, object), "epoch": self.epochs}
         if not elements:
-            return labels | dict(zip(STATE, self.states.T.copy(), strict=True))
+            return labels | state_columns(self.states)
         self._require_gm("elements need")
         found = {name: np.full(len(self), np.nan) for name in (*_ELEMENTS, "tp")}
         moving = np.flatnonzero(~self._is_centre())
@@ -264,7 +263,7 @@ class Orbits:
 
     def proper_elements(
         self, system: "SecularSystem | None" = None, *, workers: int | None = None
-    ) -> dict[str, NDArray[Any]]:
+    ) -> Columns:
         """Return the proper elements of minor planets, by the linear secular theory.
 
         Parameters

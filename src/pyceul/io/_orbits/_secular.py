@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pyceul._columns import Columns
 from pyceul.io._orbits._bodies import SUN, known_body
 from pyceul.io._orbits._result import Orbits
 from pyceul.io._orbits._setting import PLANES
@@ -103,9 +102,7 @@ def _is_heliocentric(orbits: Orbits) -> bool:
     return orbits.centre == SUN.name and abs(orbits.centre_gm / SUN_GM - 1) < 0.01
 
 
-def proper_elements(
-    orbits: Orbits, system: SecularSystem | None, workers: int | None
-) -> dict[str, NDArray[Any]]:
+def proper_elements(orbits: Orbits, system: SecularSystem | None, workers: int | None) -> Columns:
     """Implement `Orbits.proper_elements`."""
     if system is None:
         if not _is_heliocentric(orbits):

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from pyceul._columns import COMPONENTS
 from pyceul._errors import FileFormatError
 from pyceul.io._dates import LARGEST, MODIFIED, SCALES, SURELY_JULIAN
 from pyceul.io._json import table_of
@@ -22,7 +23,7 @@ from pyceul.io._orbits._headings import (
     name_columns,
     name_foreign_columns,
 )
-from pyceul.io._orbits._listing import ANGLES, DIMENSIONS, STATE, Listing
+from pyceul.io._orbits._listing import ANGLES, DIMENSIONS, Listing
 from pyceul.io._orbits._setting import Setting, how_to_give, setting_from
 from pyceul.io._table import NoHeaderError, Table, parse_table
 from pyceul.io._units import KM3_PER_S2, size_of, units_in
@@ -104,15 +105,15 @@ def read_rows(table: Table, given: Setting) -> Listing:
 
     listing = Listing(table.path, _names(table), table.lines, stated, faults=dict(table.faults))
     listing.place, listing.convention = table.place, usual
-    has_states = all(name in table.cells for name in STATE)
-    wanted = (*(STATE if has_states else ("a", "q", "e", *ANGLES)), *_MASSES)
+    has_states = all(name in table.cells for name in COMPONENTS)
+    wanted = (*(COMPONENTS if has_states else ("a", "q", "e", *ANGLES)), *_MASSES)
     columns = [name for name in wanted if name in table.cells]
     sizes = _unit_sizes(table, columns, units)
     mark = table.decimal_mark(columns)
     for name in columns:
         numbers = listing.numbers(table.headings[name], table.cells[name], mark)
         listing.values[name] = numbers * sizes[name]
-    listing.is_in_au = all(sizes[name] == 1 for name in (*STATE, "a", "q") if name in sizes)
+    listing.is_in_au = all(sizes[name] == 1 for name in (*COMPONENTS, "a", "q") if name in sizes)
     _read_dates(listing, table, mark, ("epoch",) if has_states else ("epoch", "tp"))
     if is_database and listing.setting.filled_from(given).centre in (None, SUN.name):
         listing.centre_gm = GAUSS_GM
