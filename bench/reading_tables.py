@@ -14,9 +14,10 @@ from timing import table
 SIZES, ROUNDS = (150_000, 500_000, 1_500_000), 3
 # The epoch, the six elements and the name. pandas neither checks them nor makes states of them.
 COLUMNS = [(20, 25), (26, 35), (37, 46), (48, 57), (59, 68), (70, 79), (92, 103), (166, 194)]
+OPTIONS = f"colspecs={COLUMNS}, header=None, compression='infer'"
 READERS = {
     "pyceul": ("from pyceul.io import read_orbits", "read_orbits(path)"),
-    "pandas": ("import pandas", f"pandas.read_fwf(path, colspecs={COLUMNS}, header=None, compression='infer')"),
+    "pandas": ("import pandas", f"pandas.read_fwf(path, {OPTIONS})"),
 }
 
 

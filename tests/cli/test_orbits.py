@@ -90,7 +90,7 @@ def test_about_the_barycentre_the_sun_is_one_of_the_planets():
     bodies = read_orbits(saved(text), units="au d", centre="barycentre", epoch=EPOCH)
     moved = bodies.propagate(EPOCH + 900, planets=[]).states
     assert misfit(moved[1:] - moved[0], integrated(np.vstack([HEAVY, STATES[0]]), 900)) < 1e-11
-    assert_allclose(bodies.secular().a, [5.2, 9.6, 2.75], rtol=1e-13)
+    assert_allclose(bodies.secular(warn=False).a, [5.2, 9.6, 2.75], rtol=1e-13)
     with pytest.raises(ValueError, match="the Sun must be among the planets"):
         bodies[1:].propagate(EPOCH, planets=[])
 
@@ -104,7 +104,7 @@ def test_the_same_bits_however_the_work_is_shared_or_resumed(monkeypatch):
         assert_array_equal(
             bodies.propagate(**options, executor=pool, checkpoint="work").states, alone
         )
-    monkeypatch.setattr(_swarm, "_carry_chunk", None)
+    monkeypatch.setattr(_swarm, "_carry_group", None)
     assert_array_equal(bodies.propagate(**options, checkpoint="work").states, alone)
 
 
@@ -211,6 +211,7 @@ def test_secular_from_states_and_from_horizons(capsys):
         ("propagate mpc.csv --to 2030-01-01 --planets mpc.csv", "no known mass"),
         ("propagate mpc.csv --to 2030-01-01 --planets moon", "centre is Earth for Moon"),
         ("propagate mpc.csv --to 2030-01-01 --checkpoint work", "are for --planets"),
+        ("propagate mpc.csv --to 2030-01-01 --planets twins", "two of them collide"),
         ("secular mpc.csv", "use 'pyceul elements'"),
     ],
 )
@@ -218,6 +219,7 @@ def test_a_failure_is_one_line(capsys, line, message):
     saved("x,y,z,vx,vy,vz\n1,0,0,0,0.01,0\n", "bare")
     saved(samples.MPCORB, "mpc.csv")
     saved(horizons(target="Moon (301)", centre="Earth (399)"), "moon")
+    Path(giants(HEAVY[[0, 0]])).rename("twins")
     giants()
     status, out, err = run(capsys, *line.split())
     assert (status, out, err.count("\n")) == (1, "", 1)

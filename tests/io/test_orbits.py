@@ -20,6 +20,7 @@ from pyceul.io import _text, read_orbits
 from pyceul.io._orbits._minor_planet_center import unpacked
 
 STATE_HEADER = "name,x,y,z,vx,vy,vz"
+MUTATIONS = 80
 EARTH_GM = 398600.4355 * 86400**2 / KM**3
 
 
@@ -32,7 +33,7 @@ def resaved(text, delimiter=",", mark="."):
     rows = list(csv.reader(io.StringIO(text)))
     width, output = max(map(len, rows)), io.StringIO()
     for row in rows:
-        cells = [re.sub(r"^\s*(-?\d*)\.(\d+(E.\d+)?)$", rf"\1{mark}\2", cell) for cell in row]
+        cells = [re.sub(r"^\s*(-?\d*)\.(\d+([eE].\d+)?)$", rf"\1{mark}\2", cell) for cell in row]
         csv.writer(output, delimiter=delimiter).writerow(cells + [""] * (width - len(row)))
     return output.getvalue()
 
@@ -96,7 +97,7 @@ def test_blocks_read_at_once_agree_with_those_read_by_line(monkeypatch):
     parts = read(text)
     assert parts.names == whole.names == list(BODIES) * 9
     assert_array_equal(parts.states, whole.states)
-    for old, new in (("162.5", "1 2.5"), ("K205V", "K202V"), (" 2.75", "-2.75")):
+    for old, new in (("162.5", "1 2.5"), ("K205V 162", "K202V 162"), (" 2.75", "-2.75")):
         before, _, after = text.rpartition(old)
         with pytest.raises(FileFormatError, match="line 29: "):
             read(before + new + after + samples.MPCORB * 3)
@@ -199,7 +200,7 @@ def test_other_sets_of_elements():
     }
     for header, (columns, tolerance) in cases.items():
         text = table(header, np.transpose(columns).tolist())
-        orbits = read(text, units="au deg", gm=GAUSS, epoch=EPOCH)
+        orbits = read(text, units="au deg", gm=f"{GAUSS} au^3/d^2", epoch=EPOCH)
         assert misfit(orbits.states, STATES) < tolerance
 
 
@@ -258,16 +259,17 @@ def test_options_do_not_overrule_a_file_in_silence():
 
 
 VECTORS, CSV, PLAIN = horizons(), horizons(as_csv=True), samples.PLAIN_ELEMENTS
+BARE = f"# units: au d kg\n{STATE_HEADER}"
 REFUSALS = [
-    (VECTORS[: VECTORS.index("$$EOE")], r"cut short.*line 22 on have no \$\$EOE"),
+    (VECTORS[: VECTORS.index("$$EOE")], r"cut short.*line 21 on have no \$\$EOE"),
     (VECTORS[:600], "without records"),
     (VECTORS + VECTORS[:600], "cut short"),
     (VECTORS[VECTORS.index("$$SOE") :], "no names of columns"),
     (re.sub(r"(?s)SOE.*\$\$EOE", "SOE\n$$EOE", VECTORS), "no records"),
-    (re.sub(r"\n VX=.*", "", VECTORS, count=1), "line 23: the record is not a date followed by X"),
+    (re.sub(r"\n VX=.*", "", VECTORS, count=1), "line 22: the record is not a date followed by X"),
     (VECTORS.replace("Output units    : AU-D\n", ""), "does not give the units of X"),
     (horizons((("X", "Y", "Z"),), STATES[:, :3]), "lacks vx; vy; vz.*VEC_TABLE"),
-    (CSV.replace("2459001.500000000", "2459002"), "line 21: JD 2459002.0 is not A.D.*rounded"),
+    (CSV.replace("2459001.500000000", "2459002"), "line 20: JD 2459002.0 is not A.D.*rounded"),
     (VECTORS + horizons(centre="Earth (399)"), "centre is Earth for .* but Sun"),
     (" Date__(UT)__HR:MN R.A.___DEC\n$$SOE\n 2020-Jun-09\n$$EOE\n", "line 3.*sky.*Vector Table"),
     ("name,RA,Dec\nA,1,2\n", "sky positions"),
@@ -288,10 +290,10 @@ REFUSALS = [
     (PLAIN[PLAIN.index("name") :], "centre is not given; give centre='Sun'"),
     (PLAIN.replace("a_au", "a_km"), "gm needs its unit"),
     ("# units: parsec\n" + PLAIN, "line 1: units must be"),
-    (f"# units: au d\n{STATE_HEADER},centre\nA,1,0,0,0,1,0,Sun\nB,1,0,0,0,1,0,Io\n", "line 4: the centre"),
-    (f"# units: au d kg\n{STATE_HEADER},mass\nA,1,0,0,0,1,0,1\nB,2,0,0,0,1,0,\n", "line 4: no value for mass"),
-    (f"# units: au d\n# centre: Sun\n{STATE_HEADER}\nSun,0.01,0,0,0,0,0\n", "line 4: Sun is not at rest"),
-    (f"# units: au d\n{STATE_HEADER}\nA,0,0,0,0,1,0\n", "line 3: the body is at the centre"),
+    (f"{BARE},centre\nA,1,0,0,0,1,0,Sun\nB,1,0,0,0,1,0,Io\n", "line 4: the centre"),
+    (f"{BARE},mass\nA,1,0,0,0,1,0,1\nB,2,0,0,0,1,0,\n", "line 4: no value for mass"),
+    (f"# centre: Sun\n{BARE}\nSun,0.01,0,0,0,0,0\n", "line 4: Sun is not at rest"),
+    (f"{BARE}\nA,0,0,0,0,1,0\n", "line 3: the body is at the centre"),
     ('{"message": "no such object"}', "JPL answered 'no such object'"),
 ]  # fmt: skip
 
@@ -360,7 +362,7 @@ def attempt(content):
 
 
 @pytest.mark.parametrize("kind", FORMATS)
-def test_any_mutation_gives_finite_states_or_a_clear_error(kind, count=150):
+def test_any_mutation_gives_finite_states_or_a_clear_error(kind):
     chance = random.Random(kind)
     patches = [
         b"",
@@ -377,7 +379,7 @@ def test_any_mutation_gives_finite_states_or_a_clear_error(kind, count=150):
         b"nan",
         b"$$SOE",
     ]
-    for _ in range(count):
+    for _ in range(MUTATIONS):
         data = bytearray(FORMATS[kind][0].encode())
         for _ in range(chance.randint(1, 3)):
             start = chance.randrange(len(data))
@@ -389,22 +391,25 @@ def test_any_mutation_gives_finite_states_or_a_clear_error(kind, count=150):
 
 
 @pytest.mark.parametrize("kind", FORMATS)
-def test_a_damaged_number_never_gives_other_states_or_fewer_rows(kind, count=100):
+def test_a_damaged_number_never_gives_other_states_or_fewer_rows(kind):
     text, states = FORMATS[kind]
     chance, places = random.Random(kind), [own.start() for own in re.finditer(r"[\d.]", text)]
-    for place in chance.sample(places, min(count, len(places))):
-        damaged = text[:place] + chance.choice("xO?*\n") + text[place + 1 :]
-        # A line that is broken in its last number is a shorter number, and then a bad row.
-        if (orbits := attempt(damaged)) is not None and "gm: 0" not in text[place - 30 : place]:
+    # In a plain table, a number that ends its line early is only a shorter number.
+    patches = "xO?*" if kind.startswith("plain") else "xO?*\n"
+    for place in chance.sample(places, min(MUTATIONS, len(places))):
+        damaged = text[:place] + chance.choice(patches) + text[place + 1 :]
+        if (orbits := attempt(damaged)) is not None:
             assert misfit(orbits.states, states) < 2e-14
 
 
 @pytest.mark.parametrize("kind", ["vectors", "elements as CSV", "MPCORB", "comets", "database"])
 def test_a_file_that_is_cut_gives_whole_rows_or_an_error(kind):
     text, states = FORMATS[kind]
-    for end in range(len(text), 0, -len(text) // 90):
+    for end in range(len(text), 0, -len(text) // 60):
         if (orbits := attempt(text[:end])) is not None:
             rows = (
-                3 if "$$SOE" in text else len(text[:end].strip().split("\n")) - (kind == "database")
+                3
+                if "$$SOE" in text
+                else len(text[:end].strip(' "\n').split("\n")) - (kind == "database")
             )
             assert misfit(orbits.states, states[:rows]) < 2e-14

@@ -1,4 +1,4 @@
-"""Files as JPL and the Minor Planet Center gave them, where the folder of public data is at hand."""
+"""Files as JPL and the Minor Planet Center gave them, where the public data is at hand."""
 
 import csv
 import re
@@ -71,7 +71,8 @@ def test_the_vectors_of_ceres_give_its_elements():
 def test_ceres_from_the_mpc_and_from_horizons_on_the_equator():
     horizons = read("ceres_elements_text")
     moved = read("MPCORB")[0].propagate(horizons.epochs, planets=read("jupiter"))
-    assert misfit(moved.in_plane("equator").states, horizons.states) < 5e-6
+    # In 114 days, Saturn, Venus and the Earth each change the velocity by a part in 100,000.
+    assert misfit(moved.in_plane("equator").states, horizons.states) < 4e-5
 
 
 def test_mercury_in_kilometres_keeps_to_its_conic():
@@ -117,8 +118,8 @@ def test_jupiter_and_saturn_follow_their_records():
     ]
     change = np.linalg.lstsq(np.transpose(slopes) / step, -base.ravel())[0]
     mended = replace(first, states=first.states + np.tensordot(change, shifts, 1))
-    assert np.linalg.norm(change.reshape(2, 3), axis=1).max() * 1.731e6 < 5  # in m/s
-    assert (np.linalg.norm(gaps(mended, []), axis=2).max(axis=1) < [0.003, 0.02]).all()
+    assert np.linalg.norm(change.reshape(2, 3), axis=1).max() * 1.731e6 < 3  # in m/s
+    assert (np.linalg.norm(gaps(mended, []), axis=2).max(axis=1) < [2e-4, 5e-3]).all()
     assert saturn.body_gm[0] / saturn.gm == pytest.approx(1 / 3498.77, rel=1e-5, abs=0)
 
 

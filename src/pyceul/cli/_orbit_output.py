@@ -12,6 +12,7 @@ import numpy as np
 
 from pyceul._columns import Columns
 from pyceul.cli._output import add_json_option, csv_cell, escaped, print_table, tell
+from pyceul.cli._pictures import add_output_option
 from pyceul.io import Orbits
 from pyceul.io._dates import date_text
 from pyceul.io._writing import replacing, require_writable
@@ -42,14 +43,7 @@ class Report(NamedTuple):
 
 def add_table_options(parser: argparse.ArgumentParser) -> None:
     """Add --output, --csv and --json."""
-    parser.add_argument(
-        "-o",
-        "--output",
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="write every digit to a .csv or .json file, and print no table; may be repeated",
-    )
+    add_output_option(parser, "write every digit to a .csv or .json file, and print no table")
     add_form_options(parser)
 
 

@@ -1,5 +1,6 @@
 """Vector and element tables of JPL's Horizons, as text and as CSV."""
 
+import contextlib
 import re
 import warnings
 from collections.abc import Iterator
@@ -27,6 +28,7 @@ _LEGEND = re.compile(r"""^[ \t"]*+jd(?:tdb|tt|ct|ut)\b""", re.IGNORECASE | re.MU
 _RECORD = re.compile(r"(\S+) ?= ?((?:a\.d\.|b\.c\.) .*)", re.IGNORECASE)
 _LABELLED = re.compile(r"(?<![a-z_])([a-z_]{1,8}) ?= ?(\S*)", re.IGNORECASE)
 _OWN_GM = re.compile(r"\bGM(?:= *|,? \(?km\^3/s\^2\)? *= *)(\d*\.?\d+(?:E-?\d+)?)", re.IGNORECASE)
+_CUT_EXPONENT = re.compile(r"\d{15}[ED][+-]\d$", re.IGNORECASE)
 _HEADER_SIZE = 100_000
 # Horizons writes sixteen digits, and a spreadsheet may save three.
 _FEWEST_CHARACTERS = 10
@@ -123,13 +125,15 @@ def _setting(path: str, fields: dict[str, str]) -> Setting:
         centre_named(centre) if centre else None,
         plane_named(plane) if plane else None,
     )
-    try:
-        return replace(setting, gm=setting_from(gm=fields.get("keplerian gm")).gm)
-    except ValueError:
-        raise FileFormatError(
-            f"{path} gives the Keplerian GM as {fields['keplerian gm']!r:.60}, which is not a "
-            "number and its unit; download or save it again"
-        ) from None
+    if (told := fields.get("keplerian gm")) is None:
+        return setting
+    with contextlib.suppress(ValueError):
+        if (gm := setting_from(gm=told).gm) and gm[1]:
+            return replace(setting, gm=gm)
+    raise FileFormatError(
+        f"{path} gives the Keplerian GM as {told!r:.60}, which is not a number and its unit; "
+        "download or save it again"
+    )
 
 
 def _csv_table(path: str, legend: str, lines: list[str], line: int) -> Table:
@@ -165,6 +169,8 @@ def _text_table(path: str, legend: str, lines: list[str], line: int) -> Table:
     labels = re.findall(r"\w+", legend)
     columns = name_columns(labels)
     position = positions_of(columns, labels, f"{path}, above line {line}")
+    if "date" in position:
+        raise FileFormatError(f"{path} has damaged names of columns above line {line}")
     _require_columns(path, set(position))
     _require_bare_marks(path, lines, line)
     expected = [label.casefold() for label in labels[1:]]
@@ -198,13 +204,16 @@ def _records(lines: list[str], line: int) -> list[tuple[int, re.Match[str] | Non
                 records.append((number, head, []))
             if not head:
                 records[-1][2].append(text)
-    return [(number, head, " ".join(body)) for number, head, body in records]
+    return [(number, head, "\n".join(body)) for number, head, body in records]
 
 
 def _check_records(listing: Listing, table: Table) -> None:
     """Hold each Julian date against its calendar date, and look for digits that were lost."""
     epochs = listing.column("epoch")
     listing.refuse(np.isnan(epochs), "no value for the date")
+    for name in (name for name in listing.values if name in table.cells):
+        is_cut = [bool(_CUT_EXPONENT.search(text)) for text in table.cells[name]]
+        listing.refuse(is_cut, f"the exponent of {table.headings[name]} has lost a digit")
     for index, text in enumerate(table.cells.get("date", ())):
         try:
             gap = abs(parse_date(text).julian - epochs[index])

@@ -117,10 +117,10 @@ def read_records(path: str, text: str, layout: Layout) -> Listing:
         first_line += len(lines)
     listing.lines = np.concatenate(places)  # type: ignore[assignment]
     for name, parts in zip(layout.fields, zip(*blocks, strict=True), strict=True):
-        values = listing.values[name] = np.concatenate(parts)
+        column = listing.values[name] = np.concatenate(parts)
         if name in ("mean_anomaly", "argp", "node", "inc"):
-            listing.refuse(values > 360, "an angle is beyond 360 degrees")
-            np.radians(values, out=values)
+            listing.refuse(column > 360, "an angle is beyond 360 degrees")
+            np.radians(column, out=column)
     _require_whole(path, text, layout, first_line - 1)
     return listing
 

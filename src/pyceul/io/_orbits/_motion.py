@@ -14,7 +14,7 @@ from pyceul.io._dates import date_text, uniform_time
 from pyceul.io._orbits._bodies import BARYCENTRE, identity, known_body
 from pyceul.io._orbits._result import Orbits, alike, joined
 from pyceul.nbody._bodies import Indices
-from pyceul.nbody._swarm import Attractors, gathered
+from pyceul.nbody._swarm import gathered
 
 _BYTES_PER_STATE = 200
 
@@ -46,11 +46,18 @@ def among_planets(
     # The middle epoch is that of most rows, and is the nearest to the rest.
     start = float(np.sort(orbits.epochs)[len(orbits) // 2])
     heavy, places = _heavy_bodies(orbits, others, start)
-    system = _attractors(heavy, orbits, others, start)
-
     light = (places < 0) & ~orbits._is_centre()
-    states[places >= 0] = system.at(times).swapaxes(0, 1)[places[places >= 0]]
-    states[light] = system.carry(orbits.states[light], orbits.epochs[light], times, parallel)
+    try:
+        centre_gm = _central_gm(heavy, orbits, others)
+        system = gathered(centre_gm, heavy.body_gm, heavy.states, heavy.epochs, start)
+        states[places >= 0] = system.at(times).swapaxes(0, 1)[places[places >= 0]]
+        states[light] = system.carry(orbits.states[light], orbits.epochs[light], times, parallel)
+    except IntegrationError as error:
+        span = np.concatenate([times, orbits.epochs, heavy.epochs])
+        raise IntegrationError(
+            f"the bodies with mass cannot be followed from {date_text(span.min())} to "
+            f"{date_text(span.max())}: two of them collide, or that is too many revolutions",
+        ) from error
     if len(lost := np.flatnonzero(np.isnan(states).any(axis=(1, 2)))):
         warnings.warn(
             f"{len(lost)} of {len(orbits)} bodies hit another or need too many steps, and are NaN; "
@@ -105,7 +112,8 @@ def _heavy_bodies(orbits: Orbits, planets: list[Orbits], start: float) -> tuple[
     return joined(list(records.values())), places
 
 
-def _attractors(heavy: Orbits, orbits: Orbits, planets: list[Orbits], start: float) -> Attractors:
+def _central_gm(heavy: Orbits, orbits: Orbits, planets: list[Orbits]) -> float:
+    """Return the gm of the body at the origin, or 0 if the origin is a point at rest."""
     # A table that lists its star may count inner planets in that mass.
     listed = [gm for own in (orbits, *planets) for gm in own.body_gm[own._is_centre()] if gm > 0]
     centre_gm = float(next(iter(listed), orbits.centre_gm))
@@ -122,9 +130,4 @@ def _attractors(heavy: Orbits, orbits: Orbits, planets: list[Orbits], start: flo
             f"the centre is the {centre.name}, which is not a body and is not at rest; with "
             "planets it must be a body or the barycentre of the solar system"
         )
-    try:
-        return gathered(centre_gm, heavy.body_gm, heavy.states, heavy.epochs, start)
-    except IntegrationError as error:
-        raise IntegrationError(
-            f"the planets cannot be brought to {date_text(start)}: {error}", error.time, error.state
-        ) from None
+    return centre_gm
