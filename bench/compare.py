@@ -22,6 +22,7 @@ PARTS = {
     "disturbing": "disturbing_tables",
     "secular": "secular_tables",
     "two-centres": "two_centres_tables",
+    "normal-forms": "normal_form_tables",
     "reading": "reading_tables",
     "kernels": "kernel_tables",
     "taylor": "taylor_tables",

@@ -20,7 +20,7 @@ from pyceul.io._text import read_text
 from pyceul.io._writing import replacing
 from pyceul.planets import secular_solar_system
 from pyceul.planets._secular._system import PLANES, VIEWS
-from pyceul.planets._secular._units import METRES_AN_AU
+from pyceul.planets._units import METRES_AN_AU
 
 # Each built-in system's source and title.
 _SYSTEMS = {

@@ -171,9 +171,9 @@ class StaeckelMotion:
 
     def plot(
         self,
-        t: ArrayLike | None = None,
         ax: Axes | None = None,
         *,
+        t: ArrayLike | None = None,
         across: int | str = 0,
         up: int | str = 1,
     ) -> Axes:

@@ -20,6 +20,7 @@ from pyceul.threebody._hill._orbit import VariationalOrbit, variational_orbit
 from pyceul.threebody._hill._precession import LunarPrecession
 from pyceul.threebody._hill._problem import HillProblem
 from pyceul.threebody._hill._series import VariationalSeries, variational_series
+from pyceul.threebody._nonlinear._verdict import LibrationStability
 from pyceul.threebody._periodic._orbit import ThreeBodyOrbit, periodic_orbit
 from pyceul.threebody._periodic._starts import collinear_start
 from pyceul.threebody._restricted._confinement import Confinement, hill_distance_bounds
@@ -69,6 +70,7 @@ __all__ = [
     "HomographicMotion",
     "InvariantSeries",
     "LibrationPoint",
+    "LibrationStability",
     "LinearOrbit",
     "LocalConstants",
     "LunarPrecession",
