@@ -46,7 +46,7 @@ def register(commands: Any) -> None:
     )
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument(
-        "files",
+        "file",
         nargs="*",
         default=[],
         metavar="FILE",
@@ -95,10 +95,10 @@ def register(commands: Any) -> None:
 def run(arguments: argparse.Namespace) -> None:
     tables = [path for path in arguments.output if Path(path).suffix.lower() in TABLE_SUFFIXES]
     pictures = [path for path in arguments.output if path not in tables]
-    check_outputs(tables, arguments.files)
+    check_outputs(tables, arguments.file)
     for path in pictures:
         check_picture(path, also=TABLE_SUFFIXES)
-    study = _from_files(arguments) if arguments.files else _built_in(arguments)
+    study = _from_files(arguments) if arguments.file else _built_in(arguments)
     system = study.system
     resonances = arguments.resonances and system.resonances(*arguments.resonances)
     span = arguments.span or (arguments.resonances if arguments.view == "precession" else None)
@@ -142,12 +142,12 @@ def _built_in(arguments: argparse.Namespace) -> Study:
 def _from_files(arguments: argparse.Namespace) -> Study:
     options = {name: getattr(arguments, name) for name in (*_FOR_FILES, "planets")}
     refusal = None
-    if len(arguments.files) == 1 and not any(getattr(arguments, name) for name in _FOR_ORBITS):
+    if len(arguments.file) == 1 and not any(getattr(arguments, name) for name in _FOR_ORBITS):
         try:
-            table = read_planets(arguments.files[0], **options)
+            table = read_planets(arguments.file[0], **options)
         except FileFormatError as error:
             # The prose of Horizons about a planet's mass and period can look like a header.
-            path, refusal = arguments.files[0], error
+            path, refusal = arguments.file[0], error
             if not (
                 isinstance(error, NoHeaderError) or is_horizons(read_text(path, arguments.encoding))
             ):
@@ -155,7 +155,7 @@ def _from_files(arguments: argparse.Namespace) -> Study:
         else:
             return Study(table.star, table.secular(**_theory_options(arguments)), table.assumptions)
     try:
-        orbits = read_files(arguments.files, arguments, without=("plane",))
+        orbits = read_files(arguments.file, arguments, without=("plane",))
     except NoHeaderError as error:
         raise refusal or error from None
     if arguments.star or arguments.angles:
