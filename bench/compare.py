@@ -23,6 +23,7 @@ PARTS = {
     "secular": "secular_tables",
     "two-centres": "two_centres_tables",
     "normal-forms": "normal_form_tables",
+    "reading": "reading_tables",
     "kernels": "kernel_tables",
     "taylor": "taylor_tables",
 }

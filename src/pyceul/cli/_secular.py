@@ -3,13 +3,21 @@
 import argparse
 import warnings
 from functools import partial
+from pathlib import Path
 from typing import Any
 
-from pyceul._errors import PyceulWarning
-from pyceul.cli._output import add_json_option, print_json
+from pyceul._errors import FileFormatError, PyceulWarning
+from pyceul.cli._orbit_options import READING_OPTIONS, add_reading_options, read_files
+from pyceul.cli._orbit_output import TABLE_SUFFIXES, add_form_options, check_outputs
+from pyceul.cli._output import json_text, tell
 from pyceul.cli._pictures import add_output_option, check_picture, write_picture
-from pyceul.cli._secular_report import Study, print_study, study_record
+from pyceul.cli._secular_report import Study, print_study, study_csv, study_record
 from pyceul.io import read_planets
+from pyceul.io._orbits._horizons import is_horizons
+from pyceul.io._orbits._secular import planet_table
+from pyceul.io._table import NoHeaderError
+from pyceul.io._text import read_text
+from pyceul.io._writing import replacing
 from pyceul.planets import secular_solar_system
 from pyceul.planets._secular._system import PLANES, VIEWS
 from pyceul.planets._units import METRES_AN_AU
@@ -20,6 +28,7 @@ _SYSTEMS = {
     "stockwell": ("stockwell", "the Solar System in 1850, after Stockwell"),
 }
 _FOR_FILES = ("star", "star_mass", "angles", "encoding")
+_FOR_ORBITS = tuple(name for name in READING_OPTIONS if name not in ("plane", "encoding"))
 _SOLAR_RADIUS = 6.957e8 / METRES_AN_AU
 
 
@@ -32,15 +41,18 @@ def register(commands: Any) -> None:
         epilog="examples:\n"
         "  pyceul secular --system solar-system -o eccentricities.png\n"
         "  pyceul secular --system stockwell --resonances 1.6 4 --view precession -o belt.png\n"
-        "  pyceul secular pscomppars.csv --star '47 UMa' --relativity --json",
+        "  pyceul secular pscomppars.csv --star '47 UMa' --relativity --json\n"
+        "  pyceul secular jupiter.txt saturn.txt",
     )
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument(
         "file",
-        nargs="?",
+        nargs="*",
+        default=[],
         metavar="FILE",
         help="a NASA Exoplanet Archive table, or one with the columns [name,] mass, a, "
-        "[e, inc, varpi, node], in solar masses, au and degrees unless its headings say otherwise",
+        "[e, inc, varpi, node], in solar masses, au and degrees unless its headings say otherwise; "
+        "or files of orbits with masses, such as Horizons' tables of planets",
     )
     source.add_argument("--system", type=str.lower, choices=_SYSTEMS, help="a built-in one")
     parser.add_argument("--star", metavar="NAME", help="which star of the file")
@@ -49,7 +61,7 @@ def register(commands: Any) -> None:
         "--planets", nargs="+", metavar="NAME", help="leave all others out of the theory"
     )
     parser.add_argument("--angles", choices=("degrees", "radians"), help="of a plain table")
-    parser.add_argument("--encoding", help="of a table that is in a legacy code page, e.g. cp1251")
+    add_reading_options(parser, without=("plane",))
     parser.add_argument(
         "--plane", choices=PLANES, default=PLANES[0], help="to expand about (default: given)"
     )
@@ -75,23 +87,35 @@ def register(commands: Any) -> None:
         "--span", nargs=2, type=float, metavar=("FROM", "TO"), help="the picture's years, or au"
     )
     parser.add_argument("--draw", nargs="+", metavar="NAME", help="the planets in the picture")
-    add_output_option(parser, "a picture (.png, .svg, .pdf)")
-    add_json_option(parser)
+    add_output_option(parser, "a picture (.png, .svg, .pdf), or the result (.csv, .json)")
+    add_form_options(parser)
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    for path in arguments.output:
-        check_picture(path)
-    study = _built_in(arguments) if arguments.file is None else _from_file(arguments)
+    tables = [path for path in arguments.output if Path(path).suffix.lower() in TABLE_SUFFIXES]
+    pictures = [path for path in arguments.output if path not in tables]
+    check_outputs(tables, arguments.file)
+    for path in pictures:
+        check_picture(path, also=TABLE_SUFFIXES)
+    study = _from_files(arguments) if arguments.file else _built_in(arguments)
     system = study.system
     resonances = arguments.resonances and system.resonances(*arguments.resonances)
     span = arguments.span or (arguments.resonances if arguments.view == "precession" else None)
     draw = partial(system.plot, view=arguments.view, span=span, planets=arguments.draw)
-    for path in arguments.output:
+    for path in pictures:
         write_picture(draw, path)
-    if arguments.json:
-        print_json(study_record(study, resonances))
+
+    def text(is_csv: bool) -> str:
+        record = study_record(study, resonances)
+        return study_csv(record) if is_csv else json_text(record) + "\n"
+
+    for path in tables:
+        with replacing(path) as file:
+            file.write(text(path.lower().endswith(".csv")).encode(errors="backslashreplace"))
+        tell(f"wrote {path}")
+    if arguments.json or arguments.csv:
+        print(text(arguments.csv), end="")
     else:
         print_study(study, resonances)
     for caution in system.cautions:
@@ -107,7 +131,7 @@ def _theory_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def _built_in(arguments: argparse.Namespace) -> Study:
-    for name in _FOR_FILES:
+    for name in (*_FOR_FILES, *_FOR_ORBITS):
         if getattr(arguments, name) is not None:
             raise ValueError(f"--{name.replace('_', '-')} is for a file, not a built-in system")
     source, title = _SYSTEMS[arguments.system]
@@ -115,7 +139,29 @@ def _built_in(arguments: argparse.Namespace) -> Study:
     return Study(title, system, ())
 
 
-def _from_file(arguments: argparse.Namespace) -> Study:
+def _from_files(arguments: argparse.Namespace) -> Study:
     options = {name: getattr(arguments, name) for name in (*_FOR_FILES, "planets")}
-    table = read_planets(arguments.file, **options)
-    return Study(table.star, table.secular(**_theory_options(arguments)), table.assumptions)
+    refusal = None
+    if len(arguments.file) == 1 and not any(getattr(arguments, name) for name in _FOR_ORBITS):
+        try:
+            table = read_planets(arguments.file[0], **options)
+        except FileFormatError as error:
+            # The prose of Horizons about a planet's mass and period can look like a header.
+            path, refusal = arguments.file[0], error
+            if not (
+                isinstance(error, NoHeaderError) or is_horizons(read_text(path, arguments.encoding))
+            ):
+                raise
+        else:
+            return Study(table.star, table.secular(**_theory_options(arguments)), table.assumptions)
+    try:
+        orbits = read_files(arguments.file, arguments, without=("plane",))
+    except NoHeaderError as error:
+        raise refusal or error from None
+    if arguments.star or arguments.angles:
+        raise ValueError(
+            "--star and --angles are not for files of orbits; use --centre and --units"
+        )
+    table, plane = planet_table(orbits, arguments.star_mass, arguments.planets)
+    theory = _theory_options(arguments) | ({"plane": plane} if plane != "given" else {})
+    return Study(table.star, table.secular(**theory), table.assumptions)
