@@ -16,7 +16,7 @@ from timing import table
 
 from pyceul import taylor
 
-STARTS, END = members(np.array([0.3, 0, 0.02, 0, 1.4, 0]), 8192), 1500.0
+STARTS, END = members(np.array([0.3, 0, 0.02, 0, 1.4, 0]), 8192), 1000.0
 SIDE, ADDRESS_SPACE = 16_000, 1_000_000_000
 
 

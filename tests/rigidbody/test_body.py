@@ -50,7 +50,8 @@ def test_states_and_times_broadcast():
         (BODY.propagate(states, times[1:3], workers=1), expected[[0, 1], [1, 2]]),
         (BODY.propagate(states, 1, workers=1), expected[:, 0]),
     ]:
-        np.testing.assert_allclose(found, wanted, rtol=0, atol=1e-12, strict=True)
+        assert found.shape == np.shape(wanted)
+        np.testing.assert_allclose(found, wanted, rtol=0, atol=1e-12)
     assert BODY.propagate(STATE, []).shape == BODY.propagate(np.empty((0, 6)), 1).shape == (0, 6)
 
 
