@@ -10,6 +10,8 @@ from pyceul.kepler import Elements
 
 figure = plt.figure(figsize=(9, 3.6), layout="constrained")
 left, right = figure.subplots(1, 2)
+for ax in (left, right):
+    ax.set_prop_cycle(color=["#0072b2", "#e69f00", "#000000", "#cc79a7"])
 e = np.geomspace(0.01, 0.6, 60)
 orbits = Elements(a=0.6, e=e, inc=e / 2, argp=2.0), Elements(a=1, e=e / 2)
 exact = planets.mean_disturbing_function(*orbits)

@@ -17,6 +17,8 @@ RESONANCES = {"3:1": (1 - 213**0.5 / 15) / 2, "2:1": (1 - 1833**0.5 / 45) / 2}
 
 figure = plt.figure(figsize=(9, 3.6), layout="constrained")
 left, right = figure.subplots(1, 2)
+for ax in (left, right):
+    ax.set_prop_cycle(color=["#0072b2", "#e69f00", "#000000", "#cc79a7"])
 for ends in ((1e-4, 0.0236), (0.025, 0.038)):
     masses = np.linspace(*ends, 3 if quick else 60)
     values = [CR3BP(mu).normal_form(4).arnold_determinant() for mu in masses]

@@ -10,9 +10,10 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import numpy as np
 import pytest
 
+from pyceul import taylor
 from pyceul._parallel import Parallel
 from pyceul.stability import hill_chart
-from pyceul.threebody import triangle_chart
+from pyceul.threebody import CR3BP, triangle_chart
 
 AXES = np.linspace(0, 2, 301), np.linspace(0, 0.95, 257)
 
@@ -122,3 +123,16 @@ except KeyboardInterrupt:
             assert child.communicate(timeout=10)[0] == "1 stable\n"
         finally:
             child.kill()
+
+
+def test_many_threads_may_call_at_once():
+    def work(seed):
+        e = seed / 50
+        chart = triangle_chart(np.linspace(0, 1.4, 40), [e, e + 0.1], workers=2)
+        swing = taylor.solve(lambda _t, y: [y[1], -np.sin(y[0]) - e], (0, 20), [1, 0])
+        ends = CR3BP(0.01).propagate([0.3, 0, e, 0, 1.4, 0], [1, 5])
+        return chart.max_multiplier.tobytes(), swing.y.tobytes(), ends.tobytes()
+
+    with ThreadPoolExecutor(16) as pool:
+        together = list(pool.map(work, range(32)))
+    assert together == [work(seed) for seed in range(32)]

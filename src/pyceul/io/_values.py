@@ -6,6 +6,12 @@ from pyceul.io._numbers import is_missing, parse_number
 from pyceul.io._table import Row
 
 _LIMITS = {1.0: "upper", -1.0: "lower"}
+TOTAL_FAULT = "looks like a spreadsheet's row of totals; delete the row, or rename it"
+
+
+def names_a_total(name: str) -> bool:
+    """Return whether a row's name is what a spreadsheet puts before the sums of its columns."""
+    return name.lower().rstrip(": ") in ("total", "totals", "grand total", "sum")
 
 
 class Values:
@@ -16,6 +22,8 @@ class Values:
         self.decimal_mark = decimal_mark
         self.faults = [row.fault] if row.fault else []
         self.name = next(filter(None, map(row.cells.get, name_columns)), f"line {row.line}")
+        if names_a_total(self.name):
+            self.faults.append(f"{self.name!r} {TOTAL_FAULT}")
 
     @property
     def reason(self) -> str | None:
@@ -25,7 +33,7 @@ class Values:
         return not is_missing(self.row.cells.get(column, ""))
 
     def number(self, column: str, meaning: str = "", *, label: str = "") -> float | None:
-        if self.row.fault:
+        if self.row.fault or names_a_total(self.name):
             return None
         label = label or (f"{meaning} ({column})" if meaning else column)
         if not self.has(column):

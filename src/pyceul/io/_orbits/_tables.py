@@ -27,6 +27,7 @@ from pyceul.io._orbits._listing import ANGLES, DIMENSIONS, Listing
 from pyceul.io._orbits._setting import Setting, how_to_give, setting_from
 from pyceul.io._table import NoHeaderError, Table, parse_table
 from pyceul.io._units import KM3_PER_S2, size_of, units_in
+from pyceul.io._values import TOTAL_FAULT, names_a_total
 
 _SMALL_BODY_DATABASE = Setting(
     units_in("au day deg") | {"gm": KM3_PER_S2}, SUN.name, "ecliptic", time_scale="TDB"
@@ -105,6 +106,9 @@ def read_rows(table: Table, given: Setting) -> Listing:
 
     listing = Listing(table.path, _names(table), table.lines, stated, faults=dict(table.faults))
     listing.place, listing.convention = table.place, usual
+    listing.refuse(
+        np.array([names_a_total(name) for name in listing.names], bool), f"it {TOTAL_FAULT}"
+    )
     has_states = all(name in table.cells for name in COMPONENTS)
     wanted = (*(COMPONENTS if has_states else ("a", "q", "e", *ANGLES)), *_MASSES)
     columns = [name for name in wanted if name in table.cells]
