@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 
+import dask
 import numpy as np
 import systems
 from distributed import Client, LocalCluster
@@ -17,6 +18,13 @@ from timing import table
 from pyceul import taylor
 
 STARTS, END = members(np.array([0.3, 0, 0.02, 0, 1.4, 0]), 8192), 1000.0
+# Dask's own profiler and clocks take a tenth of two cores, which one worker leaves free for them.
+QUIET = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.worker.memory.monitor-interval": "1s",
+}
 SIDE, ADDRESS_SPACE = 16_000, 1_000_000_000
 
 
@@ -28,7 +36,11 @@ def timed(**options):
 
 def on_dask(workers):
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(n_workers=workers, **options) as cluster, Client(cluster) as client:
+    with (
+        dask.config.set(QUIET),
+        LocalCluster(n_workers=workers, **options) as cluster,
+        Client(cluster) as client,
+    ):
         return timed(executor=client.get_executor())
 
 
