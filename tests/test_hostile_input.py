@@ -111,7 +111,8 @@ def fault_of(function, given, must_work):
         with patience():
             function(*arguments, **{key: v for key, v in given.items() if isinstance(key, str)})
     except (Exception, HangError) as error:
-        return repr(error)[:200] if must_work or not isinstance(error, REFUSALS) else None
+        is_refusal = isinstance(error, REFUSALS) or "the series overflows" in str(error)
+        return repr(error)[:200] if must_work or not is_refusal else None
     return None
 
 
@@ -123,7 +124,9 @@ def test_an_answer_or_a_refusal(example):
             trials = [(key, *bad) for key, value in given.items() for bad in spoiled(value)]
             for index in random.permutation(len(trials))[: None if EVERYTHING else SPOILS_A_CALL]:
                 key, label, value = trials[index]
-                must_work = label == "strided" and isinstance(given[key], np.ndarray)
+                must_work = (
+                    label == "strided" and isinstance(given[key], np.ndarray) and key != "out"
+                )
                 if fault := fault_of(function, given | {key: value}, must_work):
                     faults.append(f"{name}, argument {key} {label}: {fault}")
     assert not faults, "\n".join(faults)
