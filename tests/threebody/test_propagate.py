@@ -118,6 +118,7 @@ def test_a_collision_marks_its_own_member():
         (START[:4], 1, "shape"),
         (START * np.nan, 1, "finite"),
         (START, np.inf, "finite"),
+        (START * 1e300, 1, "at most 1e100"),
         (cloud(3), [1, 2], "broadcast"),
     ],
 )

@@ -28,6 +28,8 @@ def any_states(name: str, value: ArrayLike) -> Floats:
 def starting_states(name: str, value: ArrayLike, mu: float) -> Floats:
     """Return finite states, none of which lies on a body."""
     states = any_states(name, real_array(name, value))
+    # Near overflow the steps shrink, and a run that waits for an event would crawl to its limit.
+    require(name, states, np.abs(states) <= 1e100, "at most 1e100 in size")
     for body, distance in zip(("primary", "secondary"), distances(mu, states), strict=True):
         if not distance.all():
             index = np.argwhere(distance == 0)[0].tolist()
