@@ -6,10 +6,8 @@
 #define ATTRACTIVE -1.0
 #define REPULSIVE 1.0
 
-INLINE vbits is_elliptic(vec mean, vec e)
-{
-    return v_finite(mean) & v_at_most(v_all(0), e) & v_at_most(e, v_all(1));
-}
+INLINE vbits is_closed(vec e) { return v_at_most(v_all(0), e) & v_at_most(e, v_all(1)); }
+INLINE vbits is_elliptic(vec mean, vec e) { return v_finite(mean) & is_closed(e); }
 
 INLINE vbits is_hyperbolic(vec mean, vec e)
 {
@@ -31,12 +29,17 @@ static void solve_ellipses(const block *work, vec *restrict angle, vec *restrict
         half_fvec halves[BLOCK_VECTORS + 1];
         fvec pairs[BLOCK_VECTORS / 2];
     } x, c;
-    const vec *mean = work->in[0], *e = work->in[1];
+    const unaligned_vec *mean = work->in[0], *e = work->in[1];
 
-    vbits any_small = {0};
+    vec largest = v_all(0), least = v_all(1);
     EACH_VECTOR (i, work) {
-        angle[i] = v_principal_angle(mean[i]);
-        any_small |= v_less(v_abs(angle[i]), v_all(small_angle));
+        largest = v_max(v_abs(mean[i]), largest);
+        angle[i] = quick_principal_angle(mean[i]);
+    }
+    if (v_any(v_less(v_all(LARGEST_QUICK_ANGLE), largest)))
+        EACH_VECTOR (i, work) angle[i] = v_principal_angle(mean[i]);
+    EACH_VECTOR (i, work) {
+        least = v_min(v_abs(angle[i]), least);
         x.halves[i] = v_narrow(v_abs(angle[i]));
         c.halves[i] = v_narrow(v_max(1 - e[i], v_all(least_gap)));
     }
@@ -47,19 +50,25 @@ static void solve_ellipses(const block *work, vec *restrict angle, vec *restrict
     for (int i = 0; i < pairs; i++) f_take_roots(&cubics[i]);
     for (int i = 0; i < pairs; i++) x.pairs[i] = f_elliptic_guess(x.pairs[i], cubics[i]);
 
+    deficits terms[BLOCK_VECTORS];
     residual at[BLOCK_VECTORS];
+    EACH_VECTOR (i, work) root[i] = v_widen(x.halves[i]);
+    uintptr_t ahead[] = {next_block(work, 0), next_block(work, 1), next_block(work, 2)};
     EACH_VECTOR (i, work) {
-        for (int operand = 0; operand < 3; operand++) prefetch_next(work, operand, i);
-        root[i] = v_widen(x.halves[i]);
-        at[i] = elliptic_residual(root[i], v_abs(angle[i]), 1 - e[i], e[i]);
+        for (int operand = 0; operand < 3; operand++) prefetch_vector(ahead[operand], i);
+        terms[i] = deficits_at(root[i]);
     }
+    EACH_VECTOR (i, work) {
+        at[i] = elliptic_residual(root[i], terms[i], v_abs(angle[i]), 1 - e[i], e[i]);
+    }
+    EACH_VECTOR (i, work) root[i] += root_step(at[i], -1);
     EACH_VECTOR (i, work) {
         /* E lies between M and pi. Holding it there makes apocentre exact. */
-        vec size = v_abs(angle[i]), found = root[i] + root_step(at[i], -1);
-        root[i] = v_min(v_max(found, v_min(size, v_all(PI))), v_max(size, v_all(PI)));
+        vec size = v_abs(angle[i]);
+        root[i] = v_min(v_max(root[i], v_min(size, v_all(PI))), v_max(size, v_all(PI)));
     }
 
-    if (!v_any(any_small)) return;
+    if (!v_any(v_less(least, v_all(small_angle)))) return;
     EACH_VECTOR (i, work) {
         vbits small = v_less(v_abs(angle[i]), v_all(small_angle));
         if (v_any(small))
@@ -76,7 +85,7 @@ INLINE vec in_revolution(vec size, vec angle, vec mean)
 
 static void solve_hyperbolas(const block *work, double sign, vec *restrict root)
 {
-    const vec *mean = work->in[0], *e = work->in[1];
+    const unaligned_vec *mean = work->in[0], *e = work->in[1];
     column x, c;
     EACH_VECTOR (i, work) {
         x[i] = v_abs(mean[i]) / e[i];
@@ -106,10 +115,11 @@ void CEU_VARIANT(eccentric_anomaly)(block *work)
 {
     column angle, root;
     solve_ellipses(work, angle, root);
-    EACH_VECTOR (i, work) {
-        vec mean = work->in[0][i], e = work->in[1][i];
-        work->out[0][i] = nan_unless(is_elliptic(mean, e), in_revolution(root[i], angle[i], mean));
-    }
+    const unaligned_vec *mean = work->in[0], *e = work->in[1];
+    unaligned_vec *anomaly = work->out[0];
+    /* An M that is not finite has left NaN in its angle. */
+    EACH_VECTOR (i, work)
+        anomaly[i] = nan_unless(is_closed(e[i]), in_revolution(root[i], angle[i], mean[i]));
 }
 
 /* At a collision the rate in M has a pole, and the rate in e is 0 along M = 0. */

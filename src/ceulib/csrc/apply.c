@@ -3,7 +3,6 @@
 
 #include <fenv.h>
 
-typedef double unaligned_vec __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
 typedef double lane_value __attribute__((may_alias));
 
 INLINE char *element(ceu_operand operand, size_t index)
@@ -11,9 +10,15 @@ INLINE char *element(ceu_operand operand, size_t index)
     return operand.first + (ptrdiff_t)index * operand.stride;
 }
 
-INLINE void gather(const block *work, ceu_operand from, vec *to)
+INLINE bool in_whole_vectors(const block *work, ceu_operand operand)
+{
+    return operand.stride == sizeof(double) && work->count % LANES == 0;
+}
+
+INLINE const unaligned_vec *gather(const block *work, ceu_operand from, vec *to)
 {
     const char *first = element(from, work->first);
+    if (in_whole_vectors(work, from)) return (const unaligned_vec *)first;
     int i = 0, last = work->count - 1, vectors = work->vectors;
     if (from.stride == 0 || last == 0)
         for (vec all = v_all(*(const double *)first); i < vectors; i++) to[i] = all;
@@ -27,6 +32,7 @@ INLINE void gather(const block *work, ceu_operand from, vec *to)
         }
         to[i] = values;
     }
+    return to;
 }
 
 INLINE void scatter(const block *work, const vec *from, ceu_operand to)
@@ -75,17 +81,19 @@ void sort_block(block *work, const vec *rank, int inputs)
             EACH_LANE (lane)
                 values[lane] =
                     *(const double *)(first + work->origin[i * LANES + lane] * from.stride);
-            work->in[k][i] = values;
+            work->in_copies[k][i] = values;
         }
+        work->in[k] = work->in_copies[k];
     }
+    for (int k = 0; k < CEU_MOST_OUTPUTS; k++) work->out[k] = work->out_copies[k];
 }
 
 /* As in NumPy, a NaN that was passed in goes through quietly. */
 static unsigned faults(const block *work, int inputs, int outputs)
 {
     vbits leftovers = {0};
-    for (int k = 0; k < outputs; k++)
-        EACH_VECTOR (i, work) leftovers |= (vbits)(work->out[k][i] - work->out[k][i]);
+    for (int k = 0; k < outputs; k++) _Pragma("GCC unroll 4")
+    EACH_VECTOR (i, work) leftovers |= (vbits)(work->out[k][i] - work->out[k][i]);
     if (!v_any(~v_finite((vec)leftovers))) return 0;
 
     unsigned flags = 0;
@@ -102,12 +110,25 @@ static unsigned faults(const block *work, int inputs, int outputs)
     return flags;
 }
 
+/* Kernels and `faults` read the inputs after a result is written, so it must not be one of them. */
+static bool can_write_directly(const ceu_call *call, ceu_signature signature)
+{
+    if (call->table_length) return false;
+    for (int k = signature.inputs; k < signature.inputs + signature.outputs; k++)
+        for (int earlier = 0; earlier < k; earlier++)
+            if (call->operands[k].first == call->operands[earlier].first) return false;
+    return true;
+}
+
 /* Not inlined, so that no arithmetic moves past the saving and restoring of the flags. */
 __attribute__((noinline)) static unsigned run_blocks(ceu_function function, const ceu_call *call)
 {
 #define KERNEL(name, inputs, outputs) CEU_VARIANT(name),
     static void (*const kernels[])(block *) = {CEU_EACH_FUNCTION(KERNEL)};
     ceu_signature signature = ceu_describe(function);
+    const ceu_operand *outputs = call->operands + signature.inputs;
+    int written = call->table_length ? 2 : signature.outputs;
+    bool direct = can_write_directly(call, signature);
     unsigned flags = 0;
     block work;
     work.call = call;
@@ -118,13 +139,18 @@ __attribute__((noinline)) static unsigned run_blocks(ceu_function function, cons
         work.flags = 0;
         work.sorted = false;
         if (work.first % (4 * BLOCK_SIZE) == 0 && abandoned(&work)) return flags | work.flags;
-        for (int k = 0; k < signature.inputs; k++) gather(&work, call->operands[k], work.in[k]);
+        for (int k = 0; k < signature.inputs; k++)
+            work.in[k] = gather(&work, call->operands[k], work.in_copies[k]);
+        for (int k = 0; k < written; k++)
+            work.out[k] = direct && in_whole_vectors(&work, outputs[k])
+                              ? (unaligned_vec *)element(outputs[k], work.first)
+                              : work.out_copies[k];
         kernels[function](&work);
         flags |= work.flags;
         if (flags & (CEU_ABANDONED | CEU_OUT_OF_MEMORY)) break;
-        flags |= faults(&work, signature.inputs, call->table_length ? 2 : signature.outputs);
+        flags |= faults(&work, signature.inputs, written);
         for (int k = 0; k < signature.outputs && !call->table_length; k++)
-            scatter(&work, work.out[k], call->operands[signature.inputs + k]);
+            if (work.out[k] == work.out_copies[k]) scatter(&work, work.out_copies[k], outputs[k]);
     }
     return flags;
 }

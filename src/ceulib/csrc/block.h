@@ -1,4 +1,4 @@
-/* What an element-wise kernel is given: a block of elements, copied into whole vectors.
+/* What an element-wise kernel is given: a block of elements, in whole vectors.
  *
  * Kernels make several short passes over a block rather than one long one, so that the CPU can
  * overlap neighbouring vectors. A lane's result must never depend on the other lanes.
@@ -14,8 +14,12 @@ enum { BLOCK_SIZE = 256, BLOCK_VECTORS = BLOCK_SIZE / LANES, KEPT_VECTORS = 560 
 typedef vec column[BLOCK_VECTORS];
 
 typedef struct {
-    column in[CEU_MOST_INPUTS];   /* the last vector is filled up with the last element */
-    column out[CEU_MOST_OUTPUTS]; /* a table kernel writes here each row's first and last entry */
+    /* Each is the caller's own array where that will do, or else a copy. */
+    const unaligned_vec
+        *in[CEU_MOST_INPUTS]; /* the last vector is filled up with the last element */
+    unaligned_vec
+        *out[CEU_MOST_OUTPUTS]; /* a table kernel writes each row's first and last entry */
+    column in_copies[CEU_MOST_INPUTS], out_copies[CEU_MOST_OUTPUTS];
     int count, vectors;
     size_t first;           /* index in the call of the block's first element */
     vec kept[KEPT_VECTORS]; /* the kernel's own, from one block of a call to the next */
@@ -45,13 +49,17 @@ void sort_block(block *, const vec *rank, int inputs);
 
 INLINE vec nan_unless(vbits valid, vec a) { return v_select(valid, a, v_all(NAN)); }
 
-/* Ask for vector i of an operand's next block. A kernel that is about as quick as memory does this
- * as it computes, since memory is otherwise idle then. */
-INLINE void prefetch_next(const block *work, int operand, int i)
+/* Where an operand's next block lies. A kernel that is about as quick as memory asks for that as it
+ * computes, since memory is otherwise idle then. The address may be past the end. */
+INLINE uintptr_t next_block(const block *work, int operand)
 {
     ceu_operand from = work->call->operands[operand];
-    size_t index = work->first + BLOCK_SIZE + (size_t)(i * LANES);
-    __builtin_prefetch((const void *)((uintptr_t)from.first + index * (uintptr_t)from.stride));
+    return (uintptr_t)from.first + (work->first + BLOCK_SIZE) * (uintptr_t)from.stride;
+}
+
+INLINE void prefetch_vector(uintptr_t block_address, int i)
+{
+    __builtin_prefetch((const void *)(block_address + (uintptr_t)i * sizeof(vec)));
 }
 
 /* A kernel that can take more than a millisecond asks this as it goes, and returns if it is true.

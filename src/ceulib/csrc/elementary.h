@@ -50,10 +50,15 @@ INLINE vec less_quarter_turns(vec a, vec count, double quarters)
 
 static inline double principal_angle(double a) { return atan2(sin(a), cos(a)); }
 
-/* The same angle between -pi and pi. It may pass those limits by 2e-5. */
+/* The same angle between -pi and pi, up to LARGEST_QUICK_ANGLE. It may pass them by 2e-5. */
+INLINE vec quick_principal_angle(vec a)
+{
+    return less_quarter_turns(a, v_fma(a, v_all(0.5 / PI), v_all(ROUNDER)) - ROUNDER, 4);
+}
+
 INLINE vec v_principal_angle(vec a)
 {
-    vec angle = less_quarter_turns(a, v_round(a * (0.5 / PI)), 4);
+    vec angle = quick_principal_angle(a);
     vbits large = v_less(v_all(LARGEST_QUICK_ANGLE), v_abs(a));
     return v_any(large) ? v_select(large, v_map(principal_angle, a), angle) : angle;
 }

@@ -19,24 +19,27 @@ static inline vec tiny_root(vec x, vec c)
     return v_select(v_equal(c, v_all(0)), v_cbrt(6 * x), x / c);
 }
 
-/* A function that is to vanish, and its first three derivatives. */
+/* A function that is to vanish, the reciprocal of its slope, and its Taylor coefficients of the
+ * second and the third degree. */
 typedef struct {
-    vec f, first, second, third;
+    vec f, inverse, second, third;
 } residual;
 
 /* The step to the root, with an error of the fifth order, by reverting the Taylor series.
  * The fourth derivative is `sign` times the second. */
 INLINE vec root_step(residual at, double sign)
 {
-    vec inverse = 1 / at.first, h = -at.f * inverse, ratio = h * inverse;
-    vec u = 0.5 * at.second * ratio, w = (at.third * (1.0 / 6)) * (h * ratio), square = u * u;
-    vec last = v_fma(h * (-sign / 12), h, v_fma(w - square, v_all(5), v_all(-1)));
-    return v_fma(h, v_fma(u, last, v_fma(square, v_all(2), -w)), h);
+    vec h = -at.f * at.inverse, square_h = h * h;
+    vec u = (at.second * at.inverse) * h, w = (at.third * at.inverse) * square_h;
+    vec last = v_fma(v_fma(-u, u, w), v_all(5), v_fma(square_h, v_all(-sign / 12), v_all(-1)));
+    return v_fma(h, v_fma(u, last, v_fma(u + u, u, -w)), h);
 }
 
 /* Markley (1995, Celest. Mech. Dyn. Astron. 63, 101): a rational form for the sine turns the
- * equation into y^3 + 3 q y = 2 r, and (y + x) / d is E to 3e-4 for x up to pi. The three stages
- * are apart so that each can be one pass over a block. */
+ * equation into y^3 + 3 q y = 2 r, and (y + x) / d is E to 4e-4 for x up to pi. A straight line
+ * stands for his factor 1.3 / (1 + e), and leaves as small an error after the step. The three
+ * stages are apart so that each can be one pass over a block, which ends with its slow operation.
+ */
 #define DEFINE_ELLIPTIC_GUESS(prefix, type, scalar)                                                \
     typedef struct {                                                                               \
         type q, r, d, radical;                                                                     \
@@ -44,34 +47,46 @@ INLINE vec root_step(residual at, double sign)
                                                                                                    \
     INLINE prefix##_cubic prefix##_form_cubic(type x, type c)                                      \
     {                                                                                              \
-        type e = 1 - c, slope = (scalar)(1.6 * PI / (PI * PI - 6)) / (1 + e);                      \
-        type alpha = (scalar)(3 * PI * PI / (PI * PI - 6)) + slope * ((scalar)PI - x);             \
-        type d = 3 * c + alpha * e, both = alpha * d, square = x * x;                              \
-        type q = 2 * c * both - square, r = (3 * (d - c) * both + square) * x;                     \
-        return (prefix##_cubic){q, r, d, q * q * q + r * r};                                       \
+        type slope = prefix##_fma(c, prefix##_all((scalar)0.4), prefix##_all((scalar)0.65));       \
+        type alpha = prefix##_fma(slope, (scalar)PI - x,                                           \
+                                  prefix##_all((scalar)(3 * PI * PI / (PI * PI - 6))));            \
+        type d = prefix##_fma(3 - alpha, c, alpha), both = alpha * d, square = x * x;              \
+        type q = prefix##_fma(c + c, both, -square),                                               \
+             r = prefix##_fma(3 * (d - c), both, square) * x;                                      \
+        return (prefix##_cubic){q, r, d, prefix##_sqrt(prefix##_fma(q * q, q, r * r))};            \
     }                                                                                              \
                                                                                                    \
     INLINE void prefix##_take_roots(prefix##_cubic *cubic)                                         \
     {                                                                                              \
-        cubic->radical = prefix##_rough_cbrt(cubic->r + prefix##_sqrt(cubic->radical));            \
+        cubic->radical = prefix##_rough_cbrt(cubic->r + cubic->radical);                           \
     }                                                                                              \
                                                                                                    \
     INLINE type prefix##_elliptic_guess(type x, prefix##_cubic cubic)                              \
     {                                                                                              \
-        type w = cubic.radical * cubic.radical, divisor = w * (w + cubic.q) + cubic.q * cubic.q;   \
-        return (2 * cubic.r * w + x * divisor) / (cubic.d * divisor);                              \
+        type w = cubic.radical * cubic.radical,                                                    \
+             divisor = prefix##_fma(w, w + cubic.q, cubic.q * cubic.q);                            \
+        return prefix##_fma(cubic.r + cubic.r, w, x * divisor) / (cubic.d * divisor);              \
     }
 
 DEFINE_ELLIPTIC_GUESS(v, vec, double)
 DEFINE_ELLIPTIC_GUESS(f, fvec, float)
 
-INLINE residual elliptic_residual(vec guess, vec x, vec c, vec e)
+/* E - sin E and 1 - cos E. */
+typedef struct {
+    vec excess, drop;
+} deficits;
+
+INLINE deficits deficits_at(vec guess)
 {
     vec square = guess * guess;
-    vec excess = (square * guess) * POLYNOMIAL(WIDE_SINE, square);
-    vec drop = (e * square) * POLYNOMIAL(WIDE_COSINE, square);
-    return (residual){v_fma(e, excess, v_fma(c, guess, -x)), c + drop, e * (guess - excess),
-                      e - drop};
+    return (deficits){(square * guess) * POLYNOMIAL(WIDE_SINE, square),
+                      square * POLYNOMIAL(WIDE_COSINE, square)};
+}
+
+INLINE residual elliptic_residual(vec guess, deficits at, vec x, vec c, vec e)
+{
+    return (residual){v_fma(e, at.excess, v_fma(c, guess, -x)), 1 / v_fma(e, at.drop, c),
+                      (0.5 * e) * (guess - at.excess), v_fma(-e, at.drop, e) * (1.0 / 6)};
 }
 
 /* For x from TINY_MEAN_ANOMALY to pi. */
@@ -80,7 +95,7 @@ INLINE vec elliptic_root(vec x, vec c, vec e)
     v_cubic cubic = v_form_cubic(x, c);
     v_take_roots(&cubic);
     vec guess = v_elliptic_guess(x, cubic);
-    return guess + root_step(elliptic_residual(guess, x, c, e), -1);
+    return guess + root_step(elliptic_residual(guess, deficits_at(guess), x, c, e), -1);
 }
 
 INLINE vec cubic_radicand(vec p, vec s) { return s + v_sqrt(v_fma(s, s, p * p * p)); }
@@ -104,7 +119,8 @@ INLINE residual hyperbolic_residual(vec guess, vec exponential, vec x, vec c)
     vec excess =
         v_select(small, (square * guess) * POLYNOMIAL(WIDE_SINH, square), growth - (decay + guess));
     vec rise = v_select(small, square * POLYNOMIAL(WIDE_COSH, square), growth + (decay - 1));
-    return (residual){v_fma(c, guess, -x) + excess, c + rise, guess + excess, 1 + rise};
+    return (residual){v_fma(c, guess, -x) + excess, 1 / (c + rise), 0.5 * (guess + excess),
+                      (1 + rise) * (1.0 / 6)};
 }
 
 /* For `count` vectors of x from TINY_MEAN_ANOMALY up. The guess is that of Mikkola (1987, Celest.
@@ -131,7 +147,7 @@ static inline void hyperbolic_roots(int count, const vec *x, const vec *c, vec *
     for (int i = 0; i < count; i++) exponential[i] = v_exp(root[i]);
     for (int i = 0; i < count; i++)
         at[i] = hyperbolic_residual(root[i], exponential[i], x[i], c[i]);
-    for (int i = 0; i < count; i++) root[i] -= at[i].f / at[i].first;
+    for (int i = 0; i < count; i++) root[i] -= at[i].f * at[i].inverse;
     /* Past this sinh F alone counts. */
     for (int i = 0; i < count; i++) {
         vbits huge = v_less(v_all(0x1p64), x[i]);
@@ -144,7 +160,7 @@ INLINE vec parabolic_root(vec x)
 {
     vec root = rough_cubic_root(v_all(1), 1.5 * x), square = root * root;
     vec f = v_fma(square, root, 3 * (root - x)) * (1.0 / 3);
-    root += root_step((residual){f, 1 + square, 2 * root, v_all(2)}, 0);
+    root += root_step((residual){f, 1 / (1 + square), root, v_all(1.0 / 3)}, 0);
     vbits huge = v_less(v_all(0x1p100), x);
     return v_any(huge) ? v_select(huge, 2 * v_cbrt(0.375 * x), root) : root;
 }

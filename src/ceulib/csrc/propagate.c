@@ -143,7 +143,8 @@ static vec parabolic_anomaly_at(vec q, vec kappa, vec time)
     s = v_ldexp(s, -3 * twos);
     p = v_ldexp(p, -2 * twos);
     vec u = rough_cubic_root(p, s), slope = v_fma(u, u, p);
-    u += root_step((residual){v_fma(u, v_fma(u, u, 3 * p), -2 * s), 3 * slope, 6 * u, v_all(6)}, 0);
+    u += root_step(
+        (residual){v_fma(u, v_fma(u, u, 3 * p), -2 * s), 1 / (3 * slope), 3 * u, v_all(1)}, 0);
     return v_ldexp(u, twos);
 }
 

@@ -43,6 +43,7 @@
 
 typedef double vec __attribute__((vector_size(8 * LANES)));
 typedef uint64_t vbits __attribute__((vector_size(8 * LANES))); /* also masks: all ones or zero */
+typedef double unaligned_vec __attribute__((vector_size(8 * LANES), aligned(8)));
 
 /* Subtracting zero keeps the sign of a zero, which adding would not. */
 INLINE vec v_all(double x) { return x - (vec){0}; }
@@ -195,6 +196,17 @@ INLINE vec v_widen(half_fvec a) { return _mm256_cvtps_pd(a); }
 INLINE fvec f_sqrt(fvec a) { return (fvec){sqrtf(a[0]), sqrtf(a[1]), sqrtf(a[2]), sqrtf(a[3])}; }
 INLINE vec v_widen(half_fvec a) { return __builtin_convertvector(a, vec); }
 #endif
+INLINE fvec f_all(float x) { return x - (fvec){0}; }
+INLINE fvec f_fma(fvec a, fvec b, fvec c)
+{
+#if LANES == 8
+    return _mm512_fmadd_ps(a, b, c);
+#elif LANES == 4
+    return _mm256_fmadd_ps(a, b, c);
+#else
+    return a * b + c;
+#endif
+}
 INLINE half_fvec v_narrow(vec a) { return __builtin_convertvector(a, half_fvec); }
 
 #endif
