@@ -46,7 +46,7 @@ typedef struct {
     size_t cost; /* convolutions in one expansion, which paces the polling */
     /* Given coefficient 0 of each input row, fill the series of the state and of the event
      * functions, in (t - now) / unit. */
-    void (*expand)(const void *system, series *slots, step_start);
+    void (*expand)(const void *system, series *slots, const step_start *);
     /* Optional: the step in units, where the sizes of the groups are not the measure of it. */
     vec (*own_step)(const void *system, series *slots);
     /* Optional: fill the series of the event functions only now that the step is known. */

@@ -120,15 +120,15 @@ INLINE void expand_state(const cluster *system, series *rows, int k, vec unit)
     }
 }
 
-static void expand_cluster(const void *context, series *rows, step_start at)
+static void expand_cluster(const void *context, series *rows, const step_start *at)
 {
     const cluster system = *(const cluster *)context;
     series *time = rows + 2 * system.coordinate_rows, *carries = time + 1;
-    for (int row = 0; row < system.coordinate_rows; row++) carries[row][0] = n_from(at.carry[row]);
+    for (int row = 0; row < system.coordinate_rows; row++) carries[row][0] = n_from(at->carry[row]);
     for (int i = 0; i < system.pair_vectors; i++)
-        start_pair(rows, carries, &system.pairs[i], &system.rows[i], at.unit,
+        start_pair(rows, carries, &system.pairs[i], &system.rows[i], at->unit,
                    n_rounded(time[0][0]));
-    expand_state(&system, rows, 0, at.unit);
+    expand_state(&system, rows, 0, at->unit);
     UNROLLED
     for (int k = 1; k <= HIGHEST_ORDER; k++) {
         for (int i = 0; i < system.pair_vectors; i++)
@@ -136,7 +136,7 @@ static void expand_cluster(const void *context, series *rows, step_start at)
         if (k == HIGHEST_ORDER || k == system.order) break;
         for (int i = 0; i < system.pair_vectors; i++)
             expand_pull(&system.pairs[i], &system.rows[i], k);
-        expand_state(&system, rows, k, at.unit);
+        expand_state(&system, rows, k, at->unit);
     }
 }
 

@@ -101,17 +101,17 @@ INLINE void expand_side(series *restrict columns, series *restrict w, const vec 
 #undef FACTOR
 }
 
-static void expand_pendulum(const void *system, series *slots, step_start at)
+static void expand_pendulum(const void *system, series *slots, const step_start *at)
 {
     (void)system;
     series over, w[2 * TOGETHER];
     side_weights by[2];
     UNROLLED
-    for (int k = 0; k < ORDER; k++) over[k] = n_reciprocal(k + 1) * at.unit;
+    for (int k = 0; k < ORDER; k++) over[k] = n_reciprocal(k + 1) * at->unit;
     for (int side = 0; side < 2; side++)
         by[side] = weights_of(slots[ACROSS][0], slots[ALONG][0],
                               side ? -slots[COUPLING][0] : slots[COUPLING][0], slots[ENERGY][0]);
-    expand_rate(slots, over, at.unit);
+    expand_rate(slots, over, at->unit);
     /* The sides take turns, so that one's products hide the other's waits. */
     _Pragma("GCC unroll 1")
     for (int k = 0; k < ORDER; k += 2) {

@@ -81,14 +81,14 @@ INLINE histories histories_of(const series *restrict r, const attraction *restri
 
 /* In the plane, `axes` is 2. That leaves out only zeros, so a member's bits do not depend on it. */
 INLINE void expand_motion(series *restrict r, attraction *restrict to, vec mu, vec shift,
-                          step_start at, int axes)
+                          const step_start *at, int axes)
 {
     const vec x = r[X][0], across = v_fma(r[Z][0], r[Z][0], r[Y][0] * r[Y][0]);
     const vec masses[2] = {1 - mu, mu}, origin = (1 - shift) * mu;
     vec pull[3] = {v_fma(shift, masses[0], x)};
     /* The carry keeps the digits of a small distance from a body that is not at the origin. */
-    to->offset[0] = ((x + shift) + origin) + at.carry[X];
-    to->offset[1] = ((x - (1 - shift)) + origin) + at.carry[X];
+    to->offset[0] = ((x + shift) + origin) + at->carry[X];
+    to->offset[1] = ((x - (1 - shift)) + origin) + at->carry[X];
     for (int b = 0; b < 2; b++) {
         const vec square = to->square[b][0] = v_fma(to->offset[b], to->offset[b], across);
         to->per_square[b] = 1 / square;
@@ -171,11 +171,11 @@ static void expand_columns(const series *restrict r, series *restrict w,
 }
 
 static __attribute__((noinline)) void expand_any(series *restrict slots, attraction *restrict to,
-                                                 int dimension, step_start at)
+                                                 int dimension, const step_start *at)
 {
     const vec mu = slots[dimension + MU][0], shift = slots[dimension + SHIFT][0];
     UNROLLED
-    for (int k = 0; k < ORDER; k++) to->over[k] = reciprocal_of(k + 1, at.unit);
+    for (int k = 0; k < ORDER; k++) to->over[k] = reciprocal_of(k + 1, at->unit);
     if (v_any(v_less(v_all(0), v_abs(slots[Z][0]) + v_abs(slots[VZ][0])))) {
         expand_motion(slots, to, mu, shift, at, 3);
         return;
@@ -184,14 +184,14 @@ static __attribute__((noinline)) void expand_any(series *restrict slots, attract
     expand_motion(slots, to, mu, shift, at, 2);
 }
 
-static void expand_alone(const void *system, series *slots, step_start at)
+static void expand_alone(const void *system, series *slots, const step_start *at)
 {
     (void)system;
     attraction pulls;
     expand_any(slots, &pulls, SIZE, at);
 }
 
-static void expand_with_columns(const void *system, series *slots, step_start at)
+static void expand_with_columns(const void *system, series *slots, const step_start *at)
 {
     (void)system;
     attraction pulls;

@@ -134,7 +134,7 @@ INLINE step_report advance(const taylor_jet *jet, integration *run)
     slots[jet->dimension][0] = n_from_dd(lanes->time);
     slots[jet->dimension][1] = n_from(unit);
     jet->expand(jet->system, slots,
-                (step_start){unit, lanes->carry, v_lanes(lanes->busy), lanes->refilled});
+                &(step_start){unit, lanes->carry, v_lanes(lanes->busy), lanes->refilled});
     lanes->refilled = false;
     vbits straight = {0};
     if (jet->may_be_blind)
@@ -185,8 +185,9 @@ INLINE step_report advance(const taylor_jet *jet, integration *run)
         later = dd_add(lanes->time, dd_scale(n_to_dd(step), unit));
     }
     if (run->recording) record_step(jet, &run->record, lanes, slots, moves, step, unit);
-    /* A branch lets the next step start before the checks on this one are through. */
-    if (v_any(~moves))
+    /* A branch lets the next step start before the checks on this one are through. What idle
+     * lanes hold does not matter. */
+    if (v_any(lanes->busy & ~moves))
         for (int i = 0; i < jet->dimension; i++) change[i] = n_select(moves, change[i], n_all(0));
     for (int i = 0; i < jet->dimension; i++)
         slots[i][0] = n_accumulate(slots[i][0], change[i], &lanes->carry[i]);

@@ -33,44 +33,45 @@ typedef struct {
 } linked_tape;
 
 /* Fill the values, and the first coefficients. `alone` spreads the first lane over all. */
-INLINE void start_series(const linked_tape *linked, series *rows, step_start at, bool alone)
+INLINE void start_series(const linked_tape *linked, series *rows, const step_start *at, bool alone)
 {
     const ceu_tape *tape = linked->tape;
     const int dimension = tape->dimension;
     num *values = linked->values;
-    for (int i = 0; i < (at.refilled ? input_count(tape) : dimension + 1); i++)
+    for (int i = 0; i < (at->refilled ? input_count(tape) : dimension + 1); i++)
         values[i] = alone ? n_from(v_all(n_rounded(rows[i][0])[0])) : rows[i][0];
-    fill_values(tape, at.refilled ? 0 : tape->constant_count, values, alone ? ALL_LANES : at.busy);
-    if (at.refilled)
+    fill_values(tape, at->refilled ? 0 : tape->constant_count, values,
+                alone ? ALL_LANES : at->busy);
+    if (at->refilled)
         memcpy(linked->trial, values,
                (size_t)(first_result(tape) + tape->constant_count) * sizeof(num));
 
-    for (int i = 0; i < dimension; i++) rows[i][1] = n_scale(values[tape->outputs[i]], at.unit);
+    for (int i = 0; i < dimension; i++) rows[i][1] = n_scale(values[tape->outputs[i]], at->unit);
     for (int i = 0; i < tape->event_count; i++)
         linked->combinations.rates[i - tape->event_count].result[0] =
             values[tape->outputs[dimension + i]];
     for (int i = 0; i < tape->wave_count; i++) {
         const ceu_wave wave = tape->waves[i];
         fill_wave(rows[input_count(tape) + i], values[wave.slope], values[wave.curvature],
-                  values[wave.sign], n_scale(values[wave.frequency], at.unit));
+                  values[wave.sign], n_scale(values[wave.frequency], at->unit));
     }
 }
 
-static void expand_tape(const void *system, series *rows, step_start at)
+static void expand_tape(const void *system, series *rows, const step_start *at)
 {
     const linked_tape *linked = system;
     const combination_list list = linked->combinations;
     start_series(linked, rows, at, false);
-    start_combinations(list, linked->values, at.unit);
+    start_combinations(list, linked->values, at->unit);
     const size_t last = (size_t)linked->last_order;
     const size_t odd_is_idle = linked->histories[1]->kind == CEU_HISTORY_KINDS;
     const combination *sum = list.first;
     for (size_t order = 1;; sum = list.past_turns) {
         fill_sums(sum, list.rates, order);
         if (CEU_PARTS == 2 || order + 1 < FIRST_ROUGH_DIVISOR)
-            fill_rates(list, order, at.unit, linked->over, &linked->factors, false);
+            fill_rates(list, order, at->unit, linked->over, &linked->factors, false);
         else
-            fill_rates(list, order, at.unit, linked->over, &linked->factors, true);
+            fill_rates(list, order, at->unit, linked->over, &linked->factors, true);
         if (order++ == last) return;
 #define FILL(k) fill_histories(linked->histories[(k) % 2], list.first, linked->over, k)
         if (!(order & odd_is_idle)) FOR_THIS_ORDER((int)order, FILL);
@@ -78,12 +79,12 @@ static void expand_tape(const void *system, series *rows, step_start at)
 }
 
 #ifdef CAN_RUN_ALONE
-static void expand_lone_tape(const void *system, series *rows, step_start at)
+static void expand_lone_tape(const void *system, series *rows, const step_start *at)
 {
     const linked_tape *linked = system;
-    at.unit = v_all(at.unit[0]);
-    start_series(linked, rows, at, true);
-    expand_alone(linked->alone, rows, at.unit);
+    const step_start spread = {v_all(at->unit[0]), at->carry, at->busy, at->refilled};
+    start_series(linked, rows, &spread, true);
+    expand_alone(linked->alone, rows, spread.unit);
 }
 
 /* Return NULL for lack of memory. */
@@ -134,7 +135,7 @@ ceu_result CEU_VARIANT(tape_integrate)(const ceu_tape *tape, const ceu_members *
         linked.over[k] = reciprocal_of(k, v_all(1));
     }
     fill_rough_factors(&linked.factors);
-    void (*expand)(const void *, series *, step_start) = expand_tape;
+    void (*expand)(const void *, series *, const step_start *) = expand_tape;
 #ifdef CAN_RUN_ALONE
     if (has_memory && alone && suits_alone(tape))
         linked.alone = link_member_alone(&linked, members->parameters);

@@ -142,49 +142,94 @@ INLINE void apply_matrix(lone_tape *lone, series *rows, size_t k, vec unit, size
     }
 }
 
-/* Begin `count` sums with the columns of a vector's first two lanes, or with `all` of every lane.
+/* The block of the matrix for one vector of inputs, by diagonals. In diagonal d, each lane holds
+ * the weight of the input that `shuffle` brings there: shuffles are quicker than spreading a lane.
  */
-INLINE void sum_lanes(vec *sums, const vec *lanes, bool all, const vec *columns, size_t width)
+typedef struct {
+    vec of[LANES][SMALL_WIDTH];
+} diagonals;
+
+/* Without `all`, only the first two inputs count, and there are two diagonals. */
+INLINE void shuffle(vec *shuffled, vec inputs, bool all)
 {
-    vec more[SMALL_WIDTH];
-    add_pair(sums, lanes[0], lanes[1], columns, true, width, SMALL_WIDTH);
-    if (LANES == 2 || !all) return;
-    add_pair(more, lanes[LANES - 2], lanes[LANES - 1], columns + 2 * SMALL_WIDTH, true, width,
-             SMALL_WIDTH);
-    EACH_OUTPUT (v) sums[v] += more[v];
+#if LANES == 2
+    (void)all;
+    shuffled[0] = inputs;
+    shuffled[1] = (vec){inputs[1], inputs[0]};
+#else
+    shuffled[0] =
+        all ? inputs : (vec)_mm256_insertf128_pd(inputs, _mm256_castpd256_pd128(inputs), 1);
+    shuffled[1] = _mm256_permute_pd(shuffled[0], 5);
+    shuffled[2] = _mm256_permute2f128_pd(inputs, inputs, 1);
+    shuffled[3] = _mm256_permute_pd(shuffled[2], 5);
+#endif
+}
+
+INLINE void take_diagonals(diagonals *to, const vec *columns, int count, bool all, size_t width)
+{
+    vbits odd, upper;
+    EACH_LANE (lane) odd[lane] = -(uint64_t)(lane % 2), upper[lane] = -(uint64_t)(lane / 2);
+    EACH_OUTPUT (v)
+        for (size_t d = 0; d < 2; d++) {
+            const vec *pair = columns + v, *other_pair = pair + 2 * SMALL_WIDTH;
+            const size_t even_at = d * SMALL_WIDTH, odd_at = SMALL_WIDTH - even_at;
+            const vec first = to->of[d][v] = v_select(odd, pair[odd_at], pair[even_at]);
+            if (LANES == 2 || !all) continue;
+            const vec second =
+                count > 2 ? v_select(odd, other_pair[odd_at], other_pair[even_at]) : v_all(0);
+            to->of[d][v] = v_select(upper, second, first);
+            to->of[d + LANES - 2][v] = v_select(upper, first, second);
+        }
+}
+
+INLINE void apply_block(vec *sums, const vec *shuffled, const diagonals *block, bool all,
+                        size_t width)
+{
+    EACH_OUTPUT (v) {
+        sums[v] = v_fma(shuffled[1], block->of[1][v], shuffled[0] * block->of[0][v]);
+        if (LANES == 2 || !all) continue;
+        sums[v] = v_fma(shuffled[LANES - 2], block->of[LANES - 2][v], sums[v]);
+        sums[v] = v_fma(shuffled[LANES - 1], block->of[LANES - 1][v], sums[v]);
+    }
 }
 
 /* The same for one vector of rates and one of chains and products: all the orders in a line, with
  * nothing to dispatch. Returns the last order filled, which may be one more than is needed. */
 INLINE size_t expand_small(lone_tape *restrict lone, series *restrict rows, vec unit,
-                           bool quadratic)
+                           bool quadratic, bool all)
 {
     const ceu_tape *tape = lone->tape;
     const size_t width = SMALL_WIDTH, last = lone->last_order,
                  wave_count = quadratic ? 0 : (size_t)tape->wave_count;
     const size_t history_width = quadratic ? 1 : width;
-    const bool all_state = tape->dimension > 2, all_histories = tape->history_count > 2;
-    const tape_matrix matrix = lone->matrix;
+    /* A state of one or two components has no upper rows, so spare ones take their place. */
+    series *upper_rows = tape->dimension > 2 ? rows + 2 : lone->outputs + width;
     series *waves = rows + input_count(tape), *outputs = lone->outputs;
     pack *own = lone->packs;
+    diagonals of_state, of_histories;
+    take_diagonals(&of_state, lone->matrix.columns, tape->dimension, all, width);
+    take_diagonals(&of_histories, lone->matrix.histories, tape->history_count, all, history_width);
     vec state = lone->state[0];
     UNROLLED
     for (size_t k = 1; k <= CEU_HIGHEST_ORDER; k++) {
-        vec sums[SMALL_WIDTH], others[SMALL_WIDTH], lanes[LANES];
+        vec sums[SMALL_WIDTH], others[SMALL_WIDTH], shuffled[LANES];
         if (k > 1 && quadratic)
             product_history(own->history, outputs[1], outputs[2], (int)k);
         else if (k > 1)
             chain_history(own->history, own->scaled, outputs[1], outputs[2], own->below[k],
                           own->over[k], (int)k);
+        shuffle(shuffled, state, all);
         EACH_LANE (i)
-            if (i < 2 || all_state) rows[i][k] = lanes[i] = v_all(state[i]);
-        sum_lanes(sums, lanes, all_state, matrix.columns, width);
-        add_known_rows(&matrix, sums, waves, wave_count, k, unit, width);
+            if (i < 2 || all) (i < 2 ? rows : upper_rows)[i % 2][k] = shuffled[i];
+        apply_block(sums, shuffled, &of_state, all, width);
+        add_known_rows(&lone->matrix, sums, waves, wave_count, k, unit, width);
         if (k > 1) {
-            EACH_LANE (i) lanes[i] = v_all(own->history[k][i]);
-            sum_lanes(others, lanes, all_histories, matrix.histories, history_width);
+            shuffle(shuffled, own->history[k], all);
+            apply_block(others, shuffled, &of_histories, all, history_width);
             for (size_t v = 0; v < history_width; v++) sums[v] += others[v];
         }
+        /* Older orders are to be read from their rows. GCC would copy them all to the stack. */
+        __asm__("" : "+m"(*lone), "+m"(of_state), "+m"(of_histories));
         EACH_OUTPUT (v) outputs[v][k] = sums[v];
         state = k + 1 < FIRST_ROUGH_DIVISOR ? n_times(sums[0], in_unit(lone->over[k + 1], unit))
                                             : sums[0] * (unit * (1.0 / (double)(k + 1)));
@@ -199,12 +244,18 @@ INLINE size_t expand_small(lone_tape *restrict lone, series *restrict rows, vec 
 /* Its histories are products of linear terms, and it has no waves. */
 static size_t expand_quadratic(lone_tape *restrict lone, series *restrict rows, vec unit)
 {
-    return expand_small(lone, rows, unit, true);
+    return expand_small(lone, rows, unit, true, true);
 }
 
 static size_t expand_one_pack(lone_tape *restrict lone, series *restrict rows, vec unit)
 {
-    return expand_small(lone, rows, unit, false);
+    return expand_small(lone, rows, unit, false, true);
+}
+
+/* It has at most two components and two histories. */
+static size_t expand_half_pack(lone_tape *restrict lone, series *restrict rows, vec unit)
+{
+    return expand_small(lone, rows, unit, false, false);
 }
 
 static size_t expand_packs(lone_tape *restrict lone, series *restrict rows, vec unit)
@@ -246,13 +297,15 @@ static lone_tape *link_alone(const ceu_tape *tape, const vec *values, const scal
         link_pack_lane(&lone->packs[i / LANES], i % LANES, history.kind,
                        values[history.exponent][0], over);
     }
+    const bool half = LANES == 2 || (tape->dimension <= 2 && tape->history_count <= 2);
     lone->expand = !is_small(tape) || lone->packs[0].weighted ? expand_packs
                    : is_quadratic(tape)                       ? expand_quadratic
+                   : half                                     ? expand_half_pack
                                                               : expand_one_pack;
     return lone;
 }
 
-/* The values and `unit` must be the same in every lane. So will the series be. */
+/* The values and `unit` must be the same in every lane. The series are those of the first. */
 static void expand_alone(lone_tape *restrict lone, series *restrict rows, vec unit)
 {
     const ceu_tape *tape = lone->tape;

@@ -111,16 +111,16 @@ INLINE void expand_triangle(bool newtonian, series *slots, vec unit)
         expand_columns(slots + FIRST_COLUMN + COLUMN_SIZE * c, slots[U], &by, major, minor);
 }
 
-static void expand_newtonian(const void *system, series *slots, step_start at)
+static void expand_newtonian(const void *system, series *slots, const step_start *at)
 {
     (void)system;
-    expand_triangle(true, slots, at.unit);
+    expand_triangle(true, slots, at->unit);
 }
 
-static void expand_power_law(const void *system, series *slots, step_start at)
+static void expand_power_law(const void *system, series *slots, const step_start *at)
 {
     (void)system;
-    expand_triangle(false, slots, at.unit);
+    expand_triangle(false, slots, at->unit);
 }
 
 ceu_result CEU_VARIANT(triangle_integrate)(int newtonian, const ceu_members *members,
