@@ -1,7 +1,8 @@
 /* The hand-written jet of point masses, with the lanes running over pairs.
  *
  * For each pair, d is the separation, s = d . d, g = s^(-3/2), and the pull is d g. The state is
- * packed: the rows hold all the coordinates, and then all the velocities.
+ * packed: each body's position has its own rows, and after all those come the velocities. So
+ * separations and pulls pass between the two layouts by transposing.
  */
 #include "variant.h"
 
@@ -14,21 +15,21 @@ typedef struct {
     series d[3], squares[3], s, g, pull[3];
 } pair_rows;
 
-/* For each lane, how many doubles past the start of the rows something lies. */
-typedef int32_t offsets[LANES];
+enum { ROWS_A_BODY = (3 + LANES - 1) / LANES };
 
 typedef struct {
-    offsets from[3], to[3];
+    const num *from[LANES], *to[LANES]; /* the first row of each lane's two bodies */
+    num pulls[ROWS_A_BODY][LANES];      /* of one order, laid out as positions */
     num per_s;
     vec per_length; /* a power of two that brings d to about 1, so that g stays within range */
     vec contact;    /* the sum of the radii */
     vec closest, when;
 } pair_vector;
 
-/* One term of the accelerations in a row of the state. */
+/* One term of a body's acceleration. */
 typedef struct {
-    num gm;
-    offsets pull;
+    const num *pull;
+    double gm[CEU_PARTS];
 } attraction;
 
 typedef struct {
@@ -37,25 +38,31 @@ typedef struct {
     double precision_bits;
     pair_rows *rows;
     pair_vector *pairs;
-    attraction *attractions; /* [coordinate_rows][partners] */
+    attraction *attractions; /* [bodies][partners] */
+    scaled_reciprocal over[TERMS];
 } cluster;
 
-INLINE num separation(series *rows, const pair_vector *pair, int axis, int k)
+/* The differences of the numbers that lie `at` places into the bodies' rows. */
+INLINE void separate(const pair_vector *pair, ptrdiff_t at, num *d)
 {
-    num difference =
-        n_sub(n_gather(rows[0] + k, pair->to[axis]), n_gather(rows[0] + k, pair->from[axis]));
-    return n_scale(difference, pair->per_length);
+    for (int row = 0; row < ROWS_A_BODY; row++, at += TERMS) {
+        num differences[LANES];
+        EACH_LANE (lane) differences[lane] = n_sub(pair->to[lane][at], pair->from[lane][at]);
+        n_transpose(differences);
+        for (int axis = row * LANES; axis < 3 && axis < (row + 1) * LANES; axis++)
+            d[axis] = differences[axis % LANES];
+    }
 }
 
 /* The carries of the compensated sums are put back, which keeps the digits of a close pair. */
-static void start_pair(series *rows, series *carries, pair_vector *pair, pair_rows *own, vec unit,
-                       vec time)
+static void start_pair(ptrdiff_t to_carries, pair_vector *pair, pair_rows *own, vec unit, vec time)
 {
-    pair->per_length = v_all(1);
+    num rounded[3], carried[3];
+    separate(pair, 0, rounded);
+    separate(pair, to_carries, carried);
     vec size = v_all(0);
     for (int axis = 0; axis < 3; axis++) {
-        own->d[axis][0] =
-            n_add(separation(rows, pair, axis, 0), separation(carries, pair, axis, 0));
+        own->d[axis][0] = n_add(rounded[axis], carried[axis]);
         size = v_max(size, n_size(own->d[axis][0]));
     }
     pair->per_length = 1 / v_binade(size);
@@ -76,12 +83,11 @@ static void start_pair(series *rows, series *carries, pair_vector *pair, pair_ro
     pair->closest = v_min(distance, pair->closest);
 }
 
-INLINE void expand_square(series *rows, const pair_vector *pair, pair_rows *own, int k)
+INLINE void expand_square(pair_rows *own, int k)
 {
     num half = n_all(0);
     for (int axis = 0; axis < 3; axis++) {
         if (k > 1) square_history(own->squares[axis], own->d[axis], k);
-        own->d[axis][k] = separation(rows, pair, axis, k);
         half = n_add(half, n_fma(own->d[axis][0], own->d[axis][k], own->squares[axis][k]));
     }
     own->s[k] = n_scale(half, v_all(2));
@@ -105,38 +111,63 @@ INLINE void expand_pull(const pair_vector *pair, pair_rows *own, int k)
     }
 }
 
-INLINE void expand_state(const cluster *system, series *rows, int k, vec unit)
+/* From the pulls of order k, find the next order of the state and of the separations. All orders
+ * share this code, which leaves more of the instruction cache to their convolutions. */
+__attribute__((noinline)) static void expand_state(const cluster *system, series *rows, int k,
+                                                   vec unit)
 {
-    const scaled_reciprocal for_position = reciprocal_of(k + 1, unit),
-                            for_velocity = reciprocal_of(k + 1, v_all(1));
+    const int vectors = system->pair_vectors, partners = system->partners;
+    pair_vector *pairs = system->pairs;
+    for (int i = 0; i < vectors; i++)
+        for (int row = 0; row < ROWS_A_BODY; row++) {
+            num pulls[LANES];
+            EACH_LANE (lane) {
+                const int axis = row * LANES + lane;
+                pulls[lane] = axis < 3 ? system->rows[i].pull[axis][k] : n_all(0);
+            }
+            n_transpose(pulls);
+            EACH_LANE (lane) pairs[i].pulls[row][lane] = pulls[lane];
+        }
+
+    const scaled_reciprocal for_velocity = system->over[k],
+                            for_position = in_unit(for_velocity, unit);
     const attraction *by = system->attractions;
     series *velocities = rows + system->coordinate_rows;
-    for (int row = 0; row < system->coordinate_rows; row++) {
-        num sum = n_all(0);
-        for (int i = 0; i < system->partners; i++, by++)
-            sum = n_fma(by->gm, n_gather(rows[0] + k, by->pull), sum);
-        rows[row][k + 1] = n_times(velocities[row][k], for_position);
-        velocities[row][k + 1] = n_times(sum, for_velocity);
+    for (int first = 0; first < system->coordinate_rows; first += ROWS_A_BODY, by += partners)
+        for (int row = 0; row < ROWS_A_BODY; row++) {
+            num sum = n_all(0);
+            for (int i = 0; i < partners; i++)
+                sum = n_fma(n_spread(by[i].gm), by[i].pull[row * LANES], sum);
+            rows[first + row][k + 1] = n_times(velocities[first + row][k], for_position);
+            velocities[first + row][k + 1] = n_times(sum, for_velocity);
+        }
+
+    for (int i = 0; i < vectors; i++) {
+        num d[3];
+        separate(&pairs[i], k + 1, d);
+        for (int axis = 0; axis < 3; axis++)
+            system->rows[i].d[axis][k + 1] = n_scale(d[axis], pairs[i].per_length);
     }
 }
 
 static void expand_cluster(const void *context, series *rows, const step_start *at)
 {
-    const cluster system = *(const cluster *)context;
-    series *time = rows + 2 * system.coordinate_rows, *carries = time + 1;
-    for (int row = 0; row < system.coordinate_rows; row++) carries[row][0] = n_from(at->carry[row]);
-    for (int i = 0; i < system.pair_vectors; i++)
-        start_pair(rows, carries, &system.pairs[i], &system.rows[i], at->unit,
-                   n_rounded(time[0][0]));
-    expand_state(&system, rows, 0, at->unit);
+    const cluster *system = context;
+    const int vectors = system->pair_vectors;
+    pair_vector *pairs = system->pairs;
+    pair_rows *own = system->rows;
+    series *time = rows + 2 * system->coordinate_rows, *carries = time + 1;
+    for (int row = 0; row < system->coordinate_rows; row++)
+        carries[row][0] = n_from(at->carry[row]);
+    for (int i = 0; i < vectors; i++)
+        start_pair((carries - rows) * TERMS, &pairs[i], &own[i], at->unit, n_rounded(time[0][0]));
+    expand_state(system, rows, 0, at->unit);
     UNROLLED
     for (int k = 1; k <= HIGHEST_ORDER; k++) {
-        for (int i = 0; i < system.pair_vectors; i++)
-            expand_square(rows, &system.pairs[i], &system.rows[i], k);
-        if (k == HIGHEST_ORDER || k == system.order) break;
-        for (int i = 0; i < system.pair_vectors; i++)
-            expand_pull(&system.pairs[i], &system.rows[i], k);
-        expand_state(&system, rows, k, at->unit);
+        for (int i = 0; i < vectors; i++) expand_square(&own[i], k);
+        if (k == HIGHEST_ORDER || k == system->order) break;
+        for (int i = 0; i < vectors; i++) expand_pull(&pairs[i], &own[i], k);
+        expand_state(system, rows, k, at->unit);
     }
 }
 
@@ -177,11 +208,6 @@ static void expand_encounters(const void *context, series *rows, vec step)
     }
 }
 
-INLINE int32_t offset_of(series *rows, const num *row, int lane)
-{
-    return (int32_t)((const double *)row - (const double *)rows) + lane;
-}
-
 INLINE int pair_index(const ceu_bodies *bodies, int first, int second)
 {
     return first * (2 * bodies->count - first - 3) / 2 + second - 1;
@@ -195,12 +221,8 @@ static void list_pairs(const cluster *system, series *rows, int32_t *event_at)
     for (int index = 0, first = 0, second = 1; index < filled; index++) {
         pair_vector *pair = &system->pairs[index / LANES];
         int lane = index % LANES;
-        for (int axis = 0; axis < 3; axis++) {
-            pair->from[axis][lane] =
-                offset_of(rows, rows[(3 * first + axis) / LANES], (3 * first + axis) % LANES);
-            pair->to[axis][lane] =
-                offset_of(rows, rows[(3 * second + axis) / LANES], (3 * second + axis) % LANES);
-        }
+        pair->from[lane] = (const num *)rows + first * ROWS_A_BODY * TERMS;
+        pair->to[lane] = (const num *)rows + second * ROWS_A_BODY * TERMS;
         pair->contact[lane] = bodies->radii ? bodies->radii[first] + bodies->radii[second] : 0;
         pair->closest[lane] = INFINITY;
         event_at[index] = index < system->pair_count ? index : -1;
@@ -209,28 +231,25 @@ static void list_pairs(const cluster *system, series *rows, int32_t *event_at)
     }
 }
 
-/* Terms that a body lacks keep a weight of zero, and read the time's row. */
-static void list_attractions(const cluster *system, series *rows, int32_t *components)
+/* A term that a body lacks keeps a weight of zero, and reads `nothing`. */
+static void list_attractions(const cluster *system, const num *nothing, int32_t *components)
 {
     const ceu_bodies *bodies = system->bodies;
-    for (int i = 0; i < system->coordinate_rows * system->partners; i++)
-        EACH_LANE (lane)
-            system->attractions[i].pull[lane] =
-                offset_of(rows, rows[2 * system->coordinate_rows], 0);
-    for (int coordinate = 0; coordinate < 3 * bodies->count; coordinate++) {
-        int body = coordinate / 3, axis = coordinate % 3, lane = coordinate % LANES;
-        components[6 * body + axis] = coordinate;
-        components[6 * body + 3 + axis] = system->coordinate_rows * LANES + coordinate;
-        attraction *by = system->attractions + coordinate / LANES * system->partners;
+    for (int body = 0; body < bodies->count; body++) {
+        for (int axis = 0; axis < 3; axis++) {
+            const int position = body * ROWS_A_BODY * LANES + axis;
+            components[6 * body + axis] = position;
+            components[6 * body + 3 + axis] = system->coordinate_rows * LANES + position;
+        }
+        attraction *by = system->attractions + body * system->partners;
+        if (system->partners) by[system->partners - 1].pull = nothing;
         for (int other = 0; other < bodies->massive_count; other++) {
             if (other == body) continue;
             int pair =
                 body < other ? pair_index(bodies, body, other) : pair_index(bodies, other, body);
-            double gm[CEU_PARTS];
             for (int part = 0; part < CEU_PARTS; part++)
-                gm[part] = (body < other ? 1 : -1) * bodies->gm[other * CEU_PARTS + part];
-            n_load(&by->gm, lane, gm);
-            by++->pull[lane] = offset_of(rows, system->rows[pair / LANES].pull[axis], pair % LANES);
+                by->gm[part] = (body < other ? 1 : -1) * bodies->gm[other * CEU_PARTS + part];
+            by++->pull = (const num *)system->pairs[pair / LANES].pulls + pair % LANES;
         }
     }
 }
@@ -243,7 +262,8 @@ ceu_result CEU_VARIANT(nbody_integrate)(const ceu_bodies *bodies, const ceu_memb
         .bodies = bodies, .order = control->order, .precision_bits = control->precision_bits};
     system.pair_count = massive * (2 * bodies->count - massive - 1) / 2;
     system.pair_vectors = (system.pair_count + LANES - 1) / LANES;
-    system.coordinate_rows = (3 * bodies->count + LANES - 1) / LANES;
+    system.coordinate_rows = bodies->count * ROWS_A_BODY;
+    for (int k = 0; k < TERMS; k++) system.over[k] = reciprocal_of(k + 1, v_all(1));
     system.partners = massive - (massive == bodies->count);
     /* The rows are the state, the time, the carries, the event functions and the pairs. */
     system.first_event_row = 3 * system.coordinate_rows + 1;
@@ -252,7 +272,7 @@ ceu_result CEU_VARIANT(nbody_integrate)(const ceu_bodies *bodies, const ceu_memb
     series *rows = allocate_zeroed(plain_rows * sizeof(series) + vectors * sizeof(pair_rows));
     system.pairs = allocate_zeroed(vectors * sizeof(pair_vector));
     system.attractions =
-        allocate_zeroed((size_t)(system.coordinate_rows * system.partners) * sizeof(attraction));
+        allocate_zeroed((size_t)(bodies->count * system.partners) * sizeof(attraction));
     int32_t *places =
         allocate_zeroed((6 * (size_t)bodies->count + 2 * vectors * LANES) * sizeof(int32_t));
 
@@ -260,7 +280,8 @@ ceu_result CEU_VARIANT(nbody_integrate)(const ceu_bodies *bodies, const ceu_memb
     if (rows && system.pairs && system.attractions && places) {
         system.rows = (pair_rows *)(rows + plain_rows);
         list_pairs(&system, rows, places + 6 * bodies->count);
-        list_attractions(&system, rows, places);
+        const num nothing[ROWS_A_BODY * LANES] = {0};
+        list_attractions(&system, nothing, places);
         const packing packed = {6 * bodies->count, places, places + 6 * bodies->count};
         const taylor_jet jet = {
             .dimension = 2 * system.coordinate_rows,

@@ -21,10 +21,7 @@ INLINE num n_div(num a, num b) { return a / b; }
 INLINE num n_sqrt(num a) { return v_sqrt(a); }
 INLINE num n_scale(num a, vec power_of_two) { return a * power_of_two; }
 INLINE num n_select(vbits mask, num yes, num no) { return v_select(mask, yes, no); }
-INLINE num n_gather(const num *base, const int32_t *offsets)
-{
-    return v_gather((const double *)base, offsets);
-}
+INLINE void n_transpose(num *rows) { v_transpose(rows); }
 INLINE void n_load(num *a, int lane, const double *parts) { (*a)[lane] = parts[0]; }
 INLINE void n_store(const num *a, int lane, double *parts) { parts[0] = (*a)[lane]; }
 
@@ -52,10 +49,13 @@ enum { PRECISION_BITS = 106 };
 #define n_select dd_select
 INLINE num n_from_dd(dd a) { return a; }
 INLINE dd n_to_dd(num a) { return a; }
-INLINE num n_gather(const num *base, const int32_t *offsets)
+INLINE void n_transpose(num *rows)
 {
-    return (dd){v_gather((const double *)base, offsets),
-                v_gather((const double *)base + LANES, offsets)};
+    vec high[LANES], low[LANES];
+    EACH_LANE (i) high[i] = rows[i].high, low[i] = rows[i].low;
+    v_transpose(high);
+    v_transpose(low);
+    EACH_LANE (i) rows[i] = (dd){high[i], low[i]};
 }
 INLINE void n_load(num *a, int lane, const double *parts)
 {
@@ -86,6 +86,10 @@ INLINE num n_pin(num a)
 }
 
 INLINE num n_all(double a) { return n_from(v_all(a)); }
+INLINE num n_spread(const double *parts)
+{
+    return n_from_dd((dd){v_all(parts[0]), v_all(parts[CEU_PARTS - 1])});
+}
 INLINE num n_sub(num a, num b) { return n_add(a, n_neg(b)); }
 INLINE vec n_rounded(num a) { return n_to_dd(a).high; }
 INLINE vec n_size(num a) { return v_abs(n_rounded(a)); }

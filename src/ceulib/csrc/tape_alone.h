@@ -167,8 +167,7 @@ INLINE void shuffle(vec *shuffled, vec inputs, bool all)
 
 INLINE void take_diagonals(diagonals *to, const vec *columns, int count, bool all, size_t width)
 {
-    vbits odd, upper;
-    EACH_LANE (lane) odd[lane] = -(uint64_t)(lane % 2), upper[lane] = -(uint64_t)(lane / 2);
+    const vbits lanes = {LANE_NUMBERS}, odd = -(lanes & 1), upper = -(lanes >> 1);
     EACH_OUTPUT (v)
         for (size_t d = 0; d < 2; d++) {
             const vec *pair = columns + v, *other_pair = pair + 2 * SMALL_WIDTH;

@@ -39,6 +39,14 @@
 #define HAS_FMA 0
 #endif
 
+#if LANES == 8
+#define LANE_NUMBERS 0, 1, 2, 3, 4, 5, 6, 7
+#elif LANES == 4
+#define LANE_NUMBERS 0, 1, 2, 3
+#else
+#define LANE_NUMBERS 0, 1
+#endif
+
 #define EACH_LANE(lane) for (int lane = 0; lane < LANES; lane++)
 
 typedef double vec __attribute__((vector_size(8 * LANES)));
@@ -174,11 +182,30 @@ INLINE double v_largest(vec a)
     return largest;
 }
 
-INLINE vec v_gather(const double *base, const int32_t offsets[LANES])
+/* Exchange the lanes of `a` that have the bit `width` with those of `b` that lack it. */
+INLINE void v_exchange(vec *a, vec *b, int width)
 {
-    vec values = {0};
-    EACH_LANE (lane) values[lane] = base[offsets[lane]];
-    return values;
+    const vec first = *a, second = *b;
+#ifdef __clang__
+    EACH_LANE (lane) {
+        (*a)[lane] = lane & width ? second[lane ^ width] : first[lane];
+        (*b)[lane] = lane & width ? second[lane] : first[lane ^ width];
+    }
+#else
+    const vbits lanes = {LANE_NUMBERS};
+    const vbits from = lanes + (lanes & (uint64_t)width) * (uint64_t)(LANES / width - 1);
+    *a = __builtin_shuffle(first, second, from);
+    *b = __builtin_shuffle(first, second, from + (uint64_t)width);
+#endif
+}
+
+/* Transpose a square of LANES vectors. */
+INLINE void v_transpose(vec *rows)
+{
+    _Pragma("GCC unroll 3")
+    for (int width = 1; width < LANES; width *= 2) _Pragma("GCC unroll 8")
+    EACH_LANE (i)
+        if (!(i & width)) v_exchange(&rows[i], &rows[i + width], width);
 }
 
 /* Single precision, for starting values: `fvec` holds the lanes of two `vec`. */
