@@ -3,16 +3,14 @@
 import unicodedata
 from typing import NamedTuple
 
+from pyceul.io._units import EARTH_GM, JUPITER_GM, in_suns
 from pyceul.io._values import Values
 
-# Ratios of the IAU's nominal GM values of 2015.
-EARTH_IN_SUNS = 3.986004e14 / 1.3271244e20
-JUPITER_IN_SUNS = 1.2668653e17 / 1.3271244e20
 # The archive's columns, best first. A row uses the first that it has a value in.
 PLANET_MASSES = {
     f"pl_{quantity}{planet}": unit
     for quantity in ("bmass", "mass", "msini")
-    for planet, unit in (("e", EARTH_IN_SUNS), ("j", JUPITER_IN_SUNS))
+    for planet, unit in (("e", in_suns(EARTH_GM)), ("j", in_suns(JUPITER_GM)))
 }
 
 

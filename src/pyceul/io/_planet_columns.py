@@ -1,62 +1,38 @@
-"""The headings and units that a table of planets may have."""
+"""Which column of a table of planets holds what, and in which unit."""
 
-import math
+import functools
 import re
 from collections.abc import Collection
-from itertools import product
 
 from pyceul._errors import FileFormatError
-from pyceul.io._exoplanets import EARTH_IN_SUNS, JUPITER_IN_SUNS, PLANET_MASSES
-from pyceul.io._table import Table
-from pyceul.planets._units import DAYS_A_YEAR, METRES_AN_AU
+from pyceul.io._exoplanets import PLANET_MASSES
+from pyceul.io._spellings import ELEMENTS, recogniser
+from pyceul.io._table import Table, split_heading
+from pyceul.io._units import in_suns, size_of
+from pyceul.planets._units import DAYS_A_YEAR
 
-_KILOGRAM = 6.6743e-11 / 1.3271244e20
-
-
-def _spellings(**units: tuple[float, str]) -> dict[str, tuple[str, float]]:
-    return {
-        word: (name.replace("_", " "), factor)
-        for name, (factor, words) in units.items()
-        for word in words.split()
-    }
-
-
-# In each, the first unit is the one that is assumed.
-_MASS = _spellings(
-    solar_masses=(1.0, "msun sun msol ms m\u2609 m\u2299 solar solarmass solarmasses solmass"),
-    Jupiter_masses=(JUPITER_IN_SUNS, "mjup jup mj mjupiter jupiter jupitermass jupitermasses"),
-    Earth_masses=(EARTH_IN_SUNS, "mearth me m\u2295 earth earthmass earthmasses"),
-    kg=(_KILOGRAM, "kg"),
+_quantity_of = recogniser(
+    ELEMENTS,
+    {
+        "mass": "planetmass|mp|msini",
+        "star_mass": "starmass|stellarmass|mstar",
+        "period": "period|p|orbitalperiod",
+    },
 )
-_LENGTH = _spellings(au=(1.0, "au"), km=(1e3 / METRES_AN_AU, "km"), m=(1 / METRES_AN_AU, "m"))
-_TIME = _spellings(days=(1 / DAYS_A_YEAR, "d day days"), years=(1.0, "y yr year years"))
-_ANGLE = _spellings(
-    degrees=(math.pi / 180, "deg degree degrees \u00b0"), radians=(1.0, "rad radian radians")
-)
-# Each quantity's units, and its headings. A lone "m" is kept apart: it may be a mean anomaly.
-_PLAIN = {
-    "mass": (_MASS, "mass planetmass mp msini"),
-    "m": (_MASS, "m"),
-    "star_mass": (_MASS, "starmass stellarmass mstar"),
-    "a": (_LENGTH, "a sma semimajor semimajoraxis"),
-    "period": (_TIME, "period p orbitalperiod"),
-    "e": ({}, "e ecc eccentricity"),
-    "inc": (_ANGLE, "i inc incl inclination"),
-    "varpi": (
-        _ANGLE,
-        "varpi pomega \u03d6 longperi lonperi longitudeofperihelion longitudeofpericentre "
-        "longitudeofpericenter longitudeofperiastron longitudeofperiapsis",
-    ),
-    "argp": (
-        _ANGLE,
-        "argp argperi w omega \u03c9 argumentofperihelion argumentofpericentre "
-        "argumentofpericenter argumentofperiastron argumentofperiapsis",
-    ),
-    "node": (
-        _ANGLE,
-        "node om longnode lonnode ascendingnode longitudeofascendingnode Omega \u03a9",
-    ),
+_DIMENSIONS = {
+    **dict.fromkeys(("mass", "m", "star_mass"), "mass"),
+    **dict.fromkeys(("inc", "varpi", "argp", "node", "omega"), "angle"),
+    "a": "length",
+    "period": "time",
 }
+# The unit that is assumed, and those that a message suggests.
+_UNITS = {
+    "mass": ("solar masses", "msun, mjup, mearth, kg"),
+    "angle": ("degrees", "deg, rad"),
+    "length": ("au", "au, km, m"),
+    "time": ("days", "d, h, s, yr"),
+}
+_LONGEST_HEADING = 100
 ARCHIVE_NUMBERS = (
     "st_mass",
     "pl_orbsmax",
@@ -72,26 +48,40 @@ _ARCHIVE = (
 )
 NAME_COLUMNS = ("pl_name", "name", "planet", "body", "label", "id")
 STAR_COLUMNS = ("hostname", "host", "star", "system")
-# A column whose heading ends in its unit, such as mass_mjup, is named "mass mjup".
-ALIASES = {
-    **{
-        heading + unit: f"{name} {unit}"
-        for name, (units, headings) in _PLAIN.items()
-        for heading in headings.split()
-        for unit in units
-        if len(unit) > 1 and len(heading + unit) > 2
-    },
-    **{
-        f"{heading}{gap}{unit}": f"node {unit}"
-        for heading, gap, unit in product(("Omega", "\u03a9"), "_ ", _ANGLE)
-    },
-    **{heading: name for name, (_, headings) in _PLAIN.items() for heading in headings.split()},
-    **{name.replace("_", ""): name for name in (*_ARCHIVE, *NAME_COLUMNS, *STAR_COLUMNS)},
-}
+_EXACT = {name.replace("_", ""): name for name in (*_ARCHIVE, *NAME_COLUMNS, *STAR_COLUMNS)}
 EXPECTED = (
     "the columns mass and a (name, e, inc, varpi, node and star_mass are optional), or the "
     "Exoplanet Archive's pl_name, pl_bmasse (or pl_bmassj) and pl_orbsmax (or pl_orbper)"
 )
+
+
+def name_columns(headings: list[str]) -> list[tuple[str, str]]:
+    """Return the column that each heading names, or "", and its unit.
+
+    A plain table's column is named with its unit, as "mass mjup" is, if its heading has one.
+    """
+    return [_column(own) if len(own) < _LONGEST_HEADING else ("", "") for own in headings]
+
+
+@functools.lru_cache(maxsize=1024)
+def _column(heading: str) -> tuple[str, str]:
+    bare, bracketed = split_heading(heading)
+    if name := _EXACT.get(re.sub(r"[\W_]", "", bare.casefold())):
+        return name, bracketed
+    # A unit may end the name, as in mass_mjup, MassMJup or M⊕.
+    word = re.sub(r"[^\w☉⊙⊕°]|_", "", bare)
+    for end in range(1, len(word) + 1):
+        if not (name := _quantity_of(word[:end])):
+            continue
+        suffix, dimension = word[end:].casefold(), _DIMENSIONS.get(name)
+        # One letter is a unit only if it stands apart: period_d has one, but pd and am have none.
+        is_apart = len(suffix) > 1 or not bare.strip()[-2:].isalpha()
+        if not suffix or (dimension and is_apart and size_of(suffix, dimension)):
+            if name == "omega":
+                name = "node" if word[:end] in ("Omega", "\u03a9", "\u2126") else "argp"
+            unit = suffix or bracketed
+            return f"{name} {unit}".strip() if dimension else name, unit
+    return "", ""
 
 
 def is_archive(columns: Collection[str]) -> bool:
@@ -115,32 +105,29 @@ class PlainColumns:
         self.assumed_units: dict[str, str] = {}
         present = {column.partition(" ")[0] for column in table.units}
         unused = {"m": "mass", "period": "a", "argp": "varpi"}
-        for column, bracketed in table.units.items():
-            quantity, _, suffix = column.partition(" ")
-            if quantity not in _PLAIN or unused.get(quantity) in present:
+        for column, elsewhere in table.units.items():
+            quantity, _, unit = column.partition(" ")
+            if quantity not in (*_DIMENSIONS, "e") or unused.get(quantity) in present:
                 continue
-            units, quantity = _PLAIN[quantity][0], "mass" if quantity == "m" else quantity
+            quantity = "mass" if quantity == "m" else quantity
             if quantity in self.columns:
                 raise FileFormatError(f"{table.path} has two columns for {quantity}; keep one")
             self.columns[quantity], self.factors[quantity] = column, 1.0
-            if units:
-                word = re.sub(r"[\s_.]", "", suffix or bracketed)
-                self._choose_unit(table.path, quantity, units, word, angles)
+            if quantity in _DIMENSIONS:
+                word = re.sub(r"[\s_.]", "", unit or elsewhere)
+                self.factors[quantity] = self._factor(table.path, quantity, word, angles)
 
-    def _choose_unit(
-        self,
-        path: str,
-        quantity: str,
-        units: dict[str, tuple[str, float]],
-        word: str,
-        angles: str | None,
-    ) -> None:
-        asked = angles if units is _ANGLE else None
-        if word and word not in units:
-            known = ", ".join({name: word for word, (name, _) in reversed(units.items())}.values())
-            raise FileFormatError(f"{path} gives {quantity} in {word!r:.40}; use one of {known}")
-        name, self.factors[quantity] = units[word or asked or next(iter(units))]
-        if asked and name != asked:
-            raise FileFormatError(f"{path} gives {quantity} in {name}, not in {asked}")
-        if not word and not asked:
-            self.assumed_units[quantity] = name
+    def _factor(self, path: str, quantity: str, unit: str, angles: str | None) -> float:
+        """Return a column's unit in solar masses, au, years or radians."""
+        dimension = _DIMENSIONS[quantity]
+        assumed, known = _UNITS[dimension]
+        asked = angles if dimension == "angle" else None
+        size = size_of(unit or asked or assumed, dimension)
+        if not size:
+            raise FileFormatError(f"{path} gives {quantity} in {unit!r:.40}; use one of {known}")
+        if asked and size != size_of(asked, dimension):
+            given = "radians" if size == 1 else "degrees"
+            raise FileFormatError(f"{path} gives {quantity} in {given}, not in {asked}")
+        if not unit and not asked:
+            self.assumed_units[quantity] = assumed
+        return {"mass": in_suns(size), "time": size / DAYS_A_YEAR}.get(dimension, size)

@@ -16,7 +16,6 @@ from pyceul._errors import FileFormatError
 from pyceul.io._exoplanets import planet_mass
 from pyceul.io._numbers import is_missing
 from pyceul.io._planet_columns import (
-    ALIASES,
     ARCHIVE_NUMBERS,
     EXPECTED,
     NAME_COLUMNS,
@@ -24,6 +23,7 @@ from pyceul.io._planet_columns import (
     PlainColumns,
     is_archive,
     is_header,
+    name_columns,
 )
 from pyceul.io._table import read_table
 from pyceul.io._values import Values
@@ -129,7 +129,7 @@ def read_planets(
         one_of("angles", angles, ("degrees", "radians"))
     if star_mass is not None:
         star_mass = positive_number("star_mass", star_mass)
-    table = read_table(path, ALIASES, is_header, EXPECTED, encoding)
+    table = read_table(path, name_columns, is_header, EXPECTED, encoding)
     plain = None if is_archive(table.units) else PlainColumns(table, angles)
     if plain is None and angles == "radians":
         raise FileFormatError(f"{path} is the Exoplanet Archive's, whose angles are in degrees")

@@ -84,7 +84,7 @@ class Table:
 
 def read_table(
     path: str | os.PathLike[str],
-    aliases: dict[str, str],
+    aliases: dict[str, str] | Naming,
     is_header: Callable[[Collection[str]], bool],
     expected: str,
     encoding: str | None = None,
@@ -92,7 +92,6 @@ def read_table(
     """Read the columns named in `aliases`, below the first line that `is_header` accepts.
 
     `aliases` maps each accepted heading, in lower-case letters and digits, to its column's name.
-    A heading whose case matters, such as Omega beside omega, is listed just as it is written.
     `expected` describes the header for the error message.
     """
     return parse_table(path, read_text(path, encoding), aliases, is_header, expected)
@@ -178,8 +177,6 @@ def _column(heading: str, aliases: dict[str, str]) -> tuple[str, str]:
     """Return the column that a heading names, or "", and its unit."""
     name, unit = split_heading(heading)
     with_unit, bare = (re.sub(r"[\W_]", "", text.casefold()) for text in (heading, name))
-    if name != name.casefold() and name.strip() in aliases:
-        bare = with_unit = name.strip()
     column = aliases.get(bare, "")
     # Headings that differ only in their units are told apart by aliases that include them.
     return column and aliases.get(with_unit, column), unit

@@ -6,6 +6,7 @@ from collections.abc import Collection
 
 from pyceul._columns import COMPONENTS
 from pyceul.io._orbits._listing import DIMENSIONS
+from pyceul.io._spellings import ELEMENTS, PERICENTRE, recogniser
 from pyceul.io._table import split_heading
 from pyceul.io._units import is_unit
 
@@ -15,30 +16,23 @@ DATES = {
     "epoch": ("epoch_jd", "epoch", "epoch_mjd", "epoch_cal", "date", "time"),
     "tp": ("tp_jd", "tp", "tp_mjd", "tp_cal"),
 }
-_PERICENTRE = (
-    "(?:peri|perihelion|pericent(?:re|er)|periapsis|periapse|periastron|perigee|perifocus)"
-)
-# Each is matched against a heading's letters and digits, in lower case.
 _SPELLINGS = {
     **{axis: f"{axis}|r{axis}|pos(?:ition)?{axis}|{axis}pos" for axis in "xyz"},
     **{f"v{axis}": f"v(?:el|elocity)?{axis}|{axis}(?:dot|vel)|d{axis}dt" for axis in "xyz"},
-    "a": "a|sma|semimajor(?:axis)?",
-    "q": f"q|qr|{_PERICENTRE}dist(?:ance)?",
-    "e": "e|ec|ecc|eccentricity",
-    "inc": "i|in|inc|incl|inclination",
-    "node": "om|raan|lan|bigomega|(?:long|longitude)?(?:of)?(?:the)?(?:asc|ascending)?node",
-    "argp": f"w|peri|aop|arg(?:p|ument)?(?:of)?{_PERICENTRE}|argp",
-    "varpi": f"varpi|pomega|ϖ|long?(?:itude)?(?:of)?{_PERICENTRE}",
+    "q": f"q|qr|{PERICENTRE}dist(?:ance)?",
+    # Only among all six elements are these, of Horizons and the Minor Planet Center, beyond doubt.
+    "e": "ec",
+    "inc": "in",
+    "argp": "peri",
     "mean_anomaly": "ma|m0|meananom(?:aly)?",
     "true_anomaly": "ta|nu|f|\u03bd|trueanom(?:aly)?",
     "mean_longitude": "l|lambda|λ|meanlong?(?:itude)?",
-    "tp": f"tp|t{_PERICENTRE}|{_PERICENTRE}(?:time|date)|(?:time|date)of{_PERICENTRE}(?:passage)?",
+    "tp": f"tp|t{PERICENTRE}|{PERICENTRE}(?:time|date)|(?:time|date)of{PERICENTRE}(?:passage)?",
     "epoch": "epoch",
     "epoch_jd": "jd|julian(?:date|day)",
     "epoch_mjd": "mjd",
     "date": "date|datetime|calendardate",
     "time": "t|time",
-    "mass": "mass",
     "gm": "gm|mu|μ",
     "body_gm": "bodygm",
     "two_body_gm": "twobodygm",
@@ -52,15 +46,12 @@ _SPELLINGS = {
     "equinox": "equinox",
     "time_scale": "timescale",
     "units": "units",
-    # These two have several meanings, which the other headings decide.
-    "omega": "omega|ω",
-    "m": "m",
     # These mark a table of another kind.
     "sky": "ra|dec|radeg|rightascension|declination",
     "jacobi": "jacobi|jacobiconstant",
     "archive": "plname",
 }
-_PATTERN = re.compile("|".join(f"(?P<{name}>{own})" for name, own in _SPELLINGS.items()))
+_quantity_of = recogniser(ELEMENTS, _SPELLINGS)
 _DATE_NOTE = re.compile(r"(m?jd|cal|iso|str)?(tdb|tt|ct|utc?)?")
 _FOREIGN = ("sky", "jacobi", "archive")
 _NEEDS = {
@@ -112,8 +103,7 @@ def _column(heading: str) -> tuple[str, str, str]:
     # A unit may follow the name without brackets, as in vx_km_s.
     for end in reversed([word.end() for word in re.finditer(r"[^\W_]+", bare)][:6]):
         spelling, rest = bare[:end], bare[end:].strip(" _./,-").removeprefix("in ")
-        if match := _PATTERN.fullmatch(re.sub(r"[\W_]", "", spelling.lower())):
-            name = str(match.lastgroup)
+        if name := _quantity_of(spelling):
             if name in (*DATES["epoch"], "tp"):
                 if note := _DATE_NOTE.fullmatch(re.sub(r"[\W_]", "", (rest + unit).lower())):
                     return _date_column(name, note[1]), spelling, note[2] or ""
