@@ -226,6 +226,12 @@ def test_results_do_not_depend_on_neighbours_workers_or_layout(each_isa):
     assert "empty" in repr(orbits[:0])
 
 
+@pytest.mark.parametrize("t", [1e-15, -1e-24, 1e-40, -1e-200, 1e-300])
+def test_the_shortest_times_are_integrated(t):
+    state = TwoCentres(1, 0.25, 1).orbit([-2, 0, 0, 0, 0, 0]).integrate(t)
+    assert_allclose(state, [-2, 0, 0, (1 + 0.25 / 9) * t, 0, 0], rtol=1e-14)
+
+
 @pytest.mark.parametrize(("length", "time"), [(1.5e11, 3.2e7), (3e-40, 7e-30), (1e60, 1e45)])
 def test_any_units_work(length, time):
     case, units = REFERENCE["spatial"][0], np.repeat([length, length / time], 3)

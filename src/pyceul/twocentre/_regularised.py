@@ -18,6 +18,7 @@ import numpy as np
 from pyceul import taylor
 from pyceul._arguments import Floats
 from pyceul._double_double import Pair
+from pyceul._errors import IntegrationError
 from pyceul._roots import solve_between
 from pyceul.taylor._dense import sum_log
 
@@ -28,6 +29,8 @@ _TIME = 9
 _MOST_STEPS = 200_000
 # At an equilibrium nothing else would limit a step.
 _LONGEST_STEP = 2.0**16
+# Both are spans of tau.
+_SHORTEST_RUN, _LINEAR = 2.0**-40, 2.0**-80
 
 
 class _Start(NamedTuple):
@@ -115,18 +118,30 @@ def _cartesian(values: Floats, start: _Start, c: float) -> Floats:
 
 def _sample(start: _Start, times: Floats) -> Floats:
     """Return the variables, in rows, at times that are all of one sign."""
-    last = times[np.argmax(np.abs(times))]
-    run = taylor.solve(
-        _rates,
-        (0, math.copysign(math.inf, last)),
-        start.variables,
-        args=(*start.parameters, last * (1 + 2.0**-20)),
-        events=_arrival,
-        dense_output=True,
-        precision="double-double",
-        max_step=_LONGEST_STEP,
-        max_steps=_MOST_STEPS,
-    )
+    # An arrival too near the start would be taken for a root at the start, and go unreported.
+    first_pace = float(start.parameters[4] * (start.variables[0] ** 2 + start.variables[5] ** 2))
+    last = math.copysign(max(np.abs(times).max(), _SHORTEST_RUN * first_pace), times[0])
+    try:
+        run = taylor.solve(
+            _rates,
+            (0, math.copysign(math.inf, last)),
+            start.variables,
+            args=(*start.parameters, last * (1 + 2.0**-20)),
+            events=_arrival,
+            dense_output=True,
+            precision="double-double",
+            max_step=_LONGEST_STEP,
+            max_steps=_MOST_STEPS,
+        )
+    except IntegrationError as error:
+        # The stepper's own message speaks of tau, and of options that the caller does not have.
+        assert error.state is not None
+        time = float(error.state[_TIME])
+        raise IntegrationError(
+            f"the orbit cannot be integrated past t = {time:.9g}: it overflows, or needs more than "
+            f"{_MOST_STEPS} steps; the closed form, `state`, reaches further",
+            time,
+        ) from error
     dense, taus = run.sol, Pair(run.t, run.t_low)
     assert dense is not None
     steps = np.searchsorted(np.abs(run.y[_TIME]), np.abs(times))
@@ -143,6 +158,9 @@ def _sample(start: _Start, times: Floats) -> Floats:
         late = (values[:, _TIME, 0] - time) + values[:, _TIME, 1]
         return np.array([late, pace * (taus[after] - taus[first]).high, 0 * late])
 
-    ends = np.zeros(len(times)), np.ones(len(times))
-    fractions = solve_between(lateness, *ends, first, after, times)
+    # The search loses a root that is vanishingly near its bracket's end, where time is linear.
+    fractions, far = np.empty(len(times)), np.abs(times) > _LINEAR * first_pace
+    ends = np.zeros(far.sum()), np.ones(far.sum())
+    fractions[far] = solve_between(lateness, *ends, first[far], after[far], times[far])
+    fractions[~far] = times[~far] / first_pace / run.t[after[~far]]
     return values_at(fractions, first, after)[..., 0].T
