@@ -21,7 +21,6 @@ _BYTES_PER_STATE = 200
 
 def on_conics(orbits: Orbits, dates: Floats) -> Floats:
     """Return two-body states, of shape (rows, dates, 6)."""
-    _require_room(orbits, dates)
     epochs, times = (uniform_time(own, orbits.time_scale) for own in (orbits.epochs, dates))
     states, rows = np.zeros((len(orbits), len(dates), 6)), ~orbits._is_centre()
     states[rows] = kepler.propagate(
@@ -37,7 +36,6 @@ def among_planets(
     others = [planets] if isinstance(planets, Orbits) else planets
     if not isinstance(others, Sequence) or not all(isinstance(own, Orbits) for own in others):
         raise TypeError(f"planets must be Orbits or a list of them, got {planets!r:.80}")
-    _require_room(orbits, dates)
     states = np.zeros((len(orbits), len(dates), 6))
     if not states.size:
         return states
@@ -68,9 +66,10 @@ def among_planets(
     return states
 
 
-def _require_room(orbits: Orbits, dates: Floats) -> None:
-    size = _BYTES_PER_STATE * len(orbits) * len(dates)
-    require_memory(f"the result for {len(orbits)} rows at {len(dates)} dates", size)
+def require_room(rows: int, dates: int) -> None:
+    """Refuse a result that would not fit, before its dates are read one by one."""
+    size = _BYTES_PER_STATE * max(rows, 1) * dates
+    require_memory(f"the result for {rows} rows at {dates} dates", size)
 
 
 def _on_uniform_time(orbits: Orbits) -> Orbits:

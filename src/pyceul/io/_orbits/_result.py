@@ -225,10 +225,11 @@ class Orbits:
         PyceulWarning
             If a body without mass hits another. Its state is then NaN.
         """
-        from pyceul.io._orbits._motion import among_planets, on_conics
+        from pyceul.io._orbits._motion import among_planets, on_conics, require_room
 
         parallel = Parallel(workers, executor, progress, checkpoint)
         several = isinstance(to, list | tuple | range) or np.ndim(to) > 0
+        require_room(len(self), len(to) if several else 1)  # type: ignore[arg-type]
         dates = np.array([self._julian("to", date) for date in (to if several else [to])])  # type: ignore[union-attr]
         self._require_gm("motion needs")
         self._require_epochs()
