@@ -166,6 +166,10 @@ _CALLS = {
         "it(e=PAIR, M=PAIR), it.truncated(1)",
     ),
     "series.PowerSeries": ("series.PowerSeries([1, 2, 3])", "it(PAIR), it.truncated(1)"),
+    "stability.NonlinearChart": (
+        "threebody.CR3BP(0.001).stability_map(a=[0.5, 0.6], e=[0, 0.1], revolutions=2)",
+        "it.plot()",
+    ),
     "stability.Stability": ("stability.mathieu(PAIR, 0.5)", "it[0]"),
     "taylor.DenseOutput": (
         "taylor.solve(lambda t, y: y, (0, 2), [1], dense_output=True).sol",

@@ -32,6 +32,8 @@ REFUSALS = (ValueError, TypeError, PyceulError, MemoryError)
 PUBLIC = {name: value for name, value in interface.public_objects() if callable(value)}
 # What has two names, as a ufunc has, goes by the last.
 NAMES = {id(value): name for name, value in PUBLIC.items()}
+# A refusal may advise only an option that the function has.
+ADVICE = re.compile(r"(?:with a|Raise) (checkpoint|max_steps)")
 NUMERICAL = re.compile(r"\b(ArrayLike|Floats|float|int|SupportsIndex|Any)\b")
 
 
@@ -216,6 +218,8 @@ def fault_of(function, given, key, label, value):
             function(*arguments, **{key: v for key, v in given.items() if isinstance(key, str)})
     except (Exception, HangError) as error:
         is_refusal = isinstance(error, refusals) or "the series overflows" in str(error)
+        for option in set(ADVICE.findall(str(error))):
+            is_refusal &= option in inspect.signature(function).parameters
         return repr(error)[:200] if must_work or not is_refusal else None
     return None
 

@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -55,6 +56,37 @@ def test_the_executor_gets_the_work_a_bounded_amount_at_a_time():
         Parallel(2, executor).run(abs, range(100), lambda _, x: stored.append(x) or 1, 100)
     assert sorted(stored) == list(range(100))
     assert max(waiting) < 8
+
+
+@pytest.mark.parametrize(
+    "private",
+    [
+        {},
+        {"_max_workers": "many", "_client": None},
+        {"_max_workers": -3},
+        {"_client": SimpleNamespace(nthreads=lambda: 1 / 0)},
+        {"_client": SimpleNamespace(nthreads=dict)},
+    ],
+)
+def test_an_executor_needs_only_submit(private):
+    stored = []
+    with ThreadPoolExecutor(1) as pool:
+        executor = SimpleNamespace(submit=pool.submit, **private)
+        Parallel(executor=executor).run(abs, range(9), lambda _, x: stored.append(x) or 1, 9)
+    assert sorted(stored) == list(range(9))
+
+
+def test_a_checkpoint_is_advised_only_to_a_caller_that_takes_one():
+    with pytest.raises(ValueError, match="with a checkpoint"):
+        Parallel().require_room("it", 10**18)
+    with pytest.raises(ValueError, match=r"GB are available$"):
+        Parallel(takes_checkpoint=False).require_room("it", 10**18)
+
+
+def test_work_in_memory_imports_nothing_of_checkpoints():
+    code = "pyceul.stability.mathieu_chart([1], [1]); print('pyceul._checkpoint' in sys.modules)"
+    with script(f"import sys; {code}") as child:
+        assert child.communicate(timeout=60)[0] == "False\n"
 
 
 @pytest.mark.parametrize("failing", [0, 1, 19])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import operator
 import os
 import sys
 import threading
@@ -11,16 +12,17 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from pyceul._arguments import require_memory
+from pyceul._blocks import MemoryStore
 
 if TYPE_CHECKING:
+    from pyceul._checkpoint import Checkpoint
     from pyceul._disk_array import Layout
-    from pyceul._stores import Checkpoint, MemoryStore
 
 Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
@@ -54,6 +56,8 @@ class Parallel:
     checkpoint: str | os.PathLike[str] | None = None
     stage: int = 0
     """Which of a call's several runs this is."""
+    takes_checkpoint: bool = True
+    """Whether the public function has that argument, so that a message may advise it."""
 
     def __post_init__(self) -> None:
         if self.workers is not None:
@@ -69,23 +73,25 @@ class Parallel:
     def require_room(self, what: str, size: int) -> None:
         """Refuse a result of `size` bytes that does not fit where it would be gathered."""
         if self.checkpoint is not None:
-            from pyceul._stores import require_disk
+            from pyceul._checkpoint import require_disk
 
             require_disk(what, size, self.checkpoint)
             return
         try:
             require_memory(what, size)
         except ValueError as error:
+            if not self.takes_checkpoint:
+                raise
             raise ValueError(f"{error}; with a checkpoint it would stream to disk") from None
 
     def gathering(
         self, layouts: Mapping[str, Layout], inputs: Any
     ) -> AbstractContextManager[MemoryStore | Checkpoint]:
         """Return the store of the results. `inputs` must hold all that they depend on."""
-        from pyceul._stores import MemoryStore, checkpoint_in
-
         if self.checkpoint is None:
             return nullcontext(MemoryStore(layouts))
+        from pyceul._checkpoint import checkpoint_in
+
         return checkpoint_in(self.checkpoint, self.stage, layouts, inputs)
 
     @cached_property
@@ -222,10 +228,17 @@ def _timed(task: Callable[[Chunk], Result], batch: list[Chunk]) -> tuple[list[Re
 
 
 def _width_of(executor: Executor) -> int:
-    """Return how many chunks an executor runs at once. A Dask cluster may grow as it goes."""
-    if hasattr(client := getattr(executor, "_client", None), "nthreads"):
-        return max(int(sum(client.nthreads().values())), 1)  # type: ignore[union-attr]
-    return int(getattr(executor, "_max_workers", 0) or _usable_cores())
+    """Return how many chunks an executor runs at once. A Dask cluster may grow as it goes.
+
+    No executor tells this in public. A wrong answer costs only speed, so any failure gives way to
+    the number of cores.
+    """
+    private: Any = executor
+    with suppress(Exception):
+        return max(operator.index(sum(private._client.nthreads().values())), 1)
+    with suppress(Exception):
+        return max(operator.index(private._max_workers), 1)
+    return _usable_cores()
 
 
 @contextmanager

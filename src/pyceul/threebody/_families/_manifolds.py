@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _MOST_PATHS, _MOST_SAMPLES = 1_000_000, 1_000_000
 _MOST_PERIODS = 50
+_PARALLEL = Parallel(takes_checkpoint=False)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -90,7 +91,7 @@ def manifold_of(
     times = sense * np.linspace(0, positive_number("duration", duration), samples)
     starts = points + side * offset * _directions(orbit, points, sense)
     with warnings.catch_warnings(action="ignore", category=PyceulWarning):
-        states = propagate(orbit.mu, starts[:, None], times, False, None, Parallel())
+        states = propagate(orbit.mu, starts[:, None], times, False, None, _PARALLEL)
     return Manifold(orbit, kind, phases, times, cast(Floats, states))
 
 
@@ -99,7 +100,7 @@ def _directions(orbit: PeriodicOrbit, points: Floats, sense: int) -> Floats:
     count = len(points)
     order = sense * np.arange(count) % count
     _, matrices = propagate(
-        orbit.mu, points[order], sense * orbit.period / count, True, None, Parallel()
+        orbit.mu, points[order], sense * orbit.period / count, True, None, _PARALLEL
     )
     product = np.eye(6)
     for matrix in matrices:

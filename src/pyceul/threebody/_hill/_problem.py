@@ -93,7 +93,7 @@ class HillProblem:
         require("t", times, np.abs(times) < FOR_EVER, "below 1e300 in size")
         shape = broadcast(states=starts[..., 0], t=times)[0].shape
         require_memory(f"a result of shape {(*shape, 6)}", 400 * math.prod(shape))
-        parallel = Parallel(workers, None, None)
+        parallel = Parallel(workers, takes_checkpoint=False)
         if starts.size == 6 and times.size > 1:
             ends = _history(starts.reshape(1, 6), times.ravel(), parallel).reshape(*shape, 6)
         else:

@@ -1,7 +1,4 @@
-"""Where the results of chunks are gathered: in memory, or in a checkpoint. See docs/long-runs.md.
-
-A chunk fills one block, a range of each of the arrays' first axes, and may leave bytes besides.
-"""
+"""The results of chunks, gathered in a folder so that a run can resume. See docs/long-runs.md."""
 
 from __future__ import annotations
 
@@ -16,51 +13,22 @@ import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 import ceulib
+from pyceul._blocks import Arrays, Block, key_of
 from pyceul._disk_array import Layout, opened
 from pyceul._errors import FileFormatError
 from pyceul._fingerprint import fingerprint
 from pyceul._version import __version__
-
-Block: TypeAlias = tuple[slice, ...]
-Arrays: TypeAlias = Mapping[str, NDArray[Any]]
 
 _FORMAT = 1
 # A record is its length, the block's four ends, the checksum of the block, the chunk's own bytes,
 # and then the checksum of all that.
 _HEAD, _TAIL = struct.Struct("<5QI"), struct.Struct("<I")
 _in_use: dict[Path, object] = {}
-
-
-def _key(block: Block) -> tuple[int, ...]:
-    return (*(end for part in block for end in (part.start, part.stop)), 0, 0)[:4]
-
-
-class MemoryStore:
-    """Gathers blocks in ordinary arrays."""
-
-    def __init__(self, layouts: Mapping[str, Layout]) -> None:
-        self._arrays = {name: np.empty(own.shape, own.dtype) for name, own in layouts.items()}
-        self._extras: dict[tuple[int, ...], bytes] = {}
-
-    def holds(self, block: Block) -> bool:
-        return False
-
-    def put(self, block: Block, arrays: Arrays, extra: bytes = b"") -> None:
-        for name, whole in self._arrays.items():
-            whole[block] = arrays[name]
-        self._extras[_key(block)] = extra
-
-    def extra(self, block: Block) -> bytes:
-        return self._extras[_key(block)]
-
-    def arrays(self) -> dict[str, Any]:
-        return self._arrays
 
 
 class Checkpoint:
@@ -85,7 +53,7 @@ class Checkpoint:
         os.ftruncate(log, self._end)
 
     def holds(self, block: Block) -> bool:
-        if (record := self._records.get(_key(block))) is None:
+        if (record := self._records.get(key_of(block))) is None:
             return False
         checksum = 0
         for name, layout in self._layouts.items():
@@ -102,14 +70,14 @@ class Checkpoint:
             for offset, size in _runs(layout, block):
                 _write(self._files[name], offset, content[:size])
                 content = content[size:]
-        body = _HEAD.pack(len(extra), *_key(block), checksum) + extra
+        body = _HEAD.pack(len(extra), *key_of(block), checksum) + extra
         with self._lock:
             _write(self._log, self._end, memoryview(body + _TAIL.pack(zlib.crc32(body))))
             self._end += len(body) + _TAIL.size
-            self._records[_key(block)] = checksum, extra
+            self._records[key_of(block)] = checksum, extra
 
     def extra(self, block: Block) -> bytes:
-        return self._records[_key(block)][1]
+        return self._records[key_of(block)][1]
 
     def arrays(self) -> dict[str, Any]:
         return {name: opened(self._files[name], 0, own) for name, own in self._layouts.items()}
