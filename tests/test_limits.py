@@ -13,6 +13,7 @@ PROGRAM = """
 import resource
 resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
 resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
+from fractions import Fraction
 import numpy as np
 from pyceul import *
 from pyceul.threebody import *
@@ -20,8 +21,8 @@ for call in [{}]:
     try:
         call()
         print("accepted")
-    except ValueError as error:
-        print("refused:", " ".join(str(error).split()))
+    except Exception as error:
+        print("refused:" if isinstance(error, ValueError) else repr(error), " ".join(str(error).split()))
 """
 
 
@@ -34,10 +35,11 @@ def test_each_limit_refuses_its_call():
         [sys.executable, "-c", program], capture_output=True, text=True, env=environment
     )
     assert child.stderr == ""
-    assert len(rows) > 15
+    assert len(rows) > 50
+    faults = []
     for (limit, call), answer in zip(rows, child.stdout.splitlines(), strict=True):
-        assert answer.startswith("refused"), call
         stated = re.search(r"\d[\d,e]*", limit)
-        assert (stated[0].replace(",", "") if stated else "too large") in answer.replace(",", ""), (
-            call
-        )
+        words = stated[0].replace(",", "") if stated else "too large"
+        if not re.match(rf"refused.*\b{words}\b", answer.replace(",", "")):
+            faults.append(f"{call}: {answer}")
+    assert not faults, "\n".join(faults)
