@@ -61,3 +61,9 @@ def test_a_planet_is_a_unit_only_where_a_mass_is_expected():
     assert_allclose(orbits.body_gm / orbits.centre_gm, [2 * EARTH], rtol=1e-9)
     with pytest.raises(ValueError, match="units must be"):
         read_orbits(path, units="au deg Earth", centre="Sun")
+
+
+@pytest.mark.parametrize("typed", ["Be\u0301lier", "B\u00e9lier.", "\uff22\u00e9lier"])
+def test_a_star_is_one_however_its_name_is_typed(typed):
+    path = written("name,star,mass,a", "K b,B\u00e9lier,1e-3,1", f"K\u00a0c,{typed},1e-3,2")
+    assert read_planets(path).names == ("K b", "K c")

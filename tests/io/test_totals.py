@@ -21,6 +21,13 @@ def test_among_planets_it_is_refused():
         io.read_planets("a.csv", star_mass=1, angles="degrees")
 
 
+@pytest.mark.parametrize("star", ["", "Total"])
+def test_among_the_planets_of_a_named_star_it_is_refused(star):
+    Path("a.csv").write_text(f"name,star,mass,a\nA,Vega,1e-3,1\nTotal,{star},1e-3,1\n")
+    with pytest.raises(FileFormatError, match=r"line 3.*row of totals"):
+        io.read_planets("a.csv")
+
+
 def test_among_orbits_it_is_refused():
     Path("a.csv").write_text("name,x,y,z,vx,vy,vz\nA,1,0,0,0,.017,0\nTotal,1,0,0,0,.017,0\n")
     with pytest.raises(FileFormatError, match=r"line 3.*row of totals"):

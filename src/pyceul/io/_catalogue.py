@@ -211,7 +211,7 @@ def _reply_table(path: str | os.PathLike[str], reply: dict[str, Any]) -> Table:
 
 
 def _word(value: Any) -> str | None:
-    return None if value is None else str(value)
+    return None if value is None else str(value).strip()
 
 
 def _system(mu: float, reply: dict[str, Any]) -> CR3BP:

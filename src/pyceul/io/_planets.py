@@ -4,6 +4,7 @@ import math
 import os
 import re
 import statistics
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -26,7 +27,7 @@ from pyceul.io._planet_columns import (
     name_columns,
 )
 from pyceul.io._table import read_table
-from pyceul.io._values import Values
+from pyceul.io._values import Values, names_a_total
 from pyceul.kepler._arrays import frozen
 from pyceul.planets import SecularSystem, secular
 from pyceul.planets._secular._inputs import MOST_PLANETS, planet_indices
@@ -154,10 +155,13 @@ def _of_one_star(
     path: str, rows: list[Values], star: str | None
 ) -> tuple[str | None, list[Values]]:
     def key(name: str) -> str:
-        return re.sub(r"[\s_\-\u2010-\u2014]", "", name.casefold())
+        plain = unicodedata.normalize("NFKC", name).casefold()
+        return re.sub(r"[\s_\-\u2010-\u2014]|\.$", "", plain)
 
     hosts: dict[str, tuple[str, list[Values]]] = {}
     for row in rows:
+        if names_a_total(row.name):
+            raise FileFormatError(f"{path}, {row.reason}")
         host = next(filter(None, map(row.row.cells.get, STAR_COLUMNS)), "")
         if not host and "pl_name" in row.row.cells:
             host = re.sub(r"(\s+[a-z]|\.\d+)$", "", row.name)

@@ -42,7 +42,10 @@ def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
     del data
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
-        raise FileFormatError(f"{path} is not a text file; save the table as CSV")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise FileFormatError(
+            f"{path} is not a text file: line {line} has a NUL character; save the table as CSV"
+        )
     text = text.replace("\r\n", "\n")
     return text.replace("\r", "\n")
 

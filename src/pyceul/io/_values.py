@@ -21,7 +21,8 @@ class Values:
         self.row = row
         self.decimal_mark = decimal_mark
         self.faults = [row.fault] if row.fault else []
-        self.name = next(filter(None, map(row.cells.get, name_columns)), f"line {row.line}")
+        name = next(filter(None, map(row.cells.get, name_columns)), f"line {row.line}")
+        self.name = " ".join(name.split())
         if names_a_total(self.name):
             self.faults.append(f"{self.name!r} {TOTAL_FAULT}")
 

@@ -93,7 +93,7 @@ def _read_table(path: str, header: str, records: str, line: int, given: Setting)
     listing.names = [target] * len(listing.names)
     listing.setting, listing.convention = listing.setting.filled_from(stated), Setting()
     _check_records(listing, table)
-    _add_masses(listing, header, fields)
+    _add_masses(listing, header)
     if not re.match(r"(?i)geometric|$", fields.get("output type", "")):
         message = (
             f"{path} has {fields['output type']}; only GEOMETRIC states obey the laws of motion"
@@ -235,7 +235,7 @@ def _check_records(listing: Listing, table: Table) -> None:
         )
 
 
-def _add_masses(listing: Listing, header: str, fields: dict[str, str]) -> None:
+def _add_masses(listing: Listing, header: str) -> None:
     centre, body = known_body(listing.setting.centre or ""), known_body(listing.names[0])
     own = _OWN_GM.search(header)
     body_gm = body.gm if body else (parse_number(own[1], ".") or 0) * KM3_PER_S2 if own else 0
