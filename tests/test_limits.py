@@ -22,7 +22,8 @@ for call in [{}]:
         call()
         print("accepted")
     except Exception as error:
-        print("refused:" if isinstance(error, ValueError) else repr(error), " ".join(str(error).split()))
+        outcome = "refused:" if isinstance(error, ValueError) else "failed:"
+        print(outcome, " ".join(str(error).split()))
 """
 
 

@@ -202,19 +202,16 @@ class Corrector:
         target: float,
         *,
         halt: Callable[[Iterate, Iterate], str | None] = lambda *_: None,
-        direction: Floats | None = None,
         longest_step: float = 0.2,
         shortest_step: float = 1e-7,
         budget: float = 10_000,
     ) -> Curve:
         """Follow the curve through a solution, over folds, until the first unknown is `target`.
 
-        It sets out towards the target, or along `direction`. `halt` may give a reason to stop
-        between two members, and `budget` limits the total cost of the equations. Whatever happens,
-        the members found so far are returned.
+        `halt` may give a reason to stop between two members, and `budget` limits the total cost of
+        the equations. Whatever happens, the members found so far are returned.
         """
-        if direction is None:
-            direction = math.copysign(1, target - start.point[0]) * np.eye(len(start.point))[0]
+        direction = math.copysign(1, target - start.point[0]) * np.eye(len(start.point))[0]
         members, folds, costs = [start], list[int](), [0.0]
 
         def counted(point: Floats) -> Linearisation:

@@ -28,7 +28,7 @@ class Pair:
 
     def parts(self, count: int = 2) -> Any:
         """Return an array with a last axis of one part or two."""
-        parts = np.empty((*np.shape(self.high), 2))
+        parts = np.empty((*np.broadcast(self.high, self.low).shape, 2))
         parts[..., 0], parts[..., 1] = self.high, self.low
         return parts[..., :count]
 

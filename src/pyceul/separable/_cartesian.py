@@ -11,7 +11,7 @@ import numpy as np
 
 from pyceul._arguments import Floats
 from pyceul._double_double import Pair
-from pyceul.separable._pairs import from_parts, scaled, to_parts
+from pyceul.separable._pairs import scaled
 from pyceul.taylor._precise import precisely
 from pyceul.taylor._tracing import as_symbol
 
@@ -41,12 +41,12 @@ class Embedding:
         formula = self.coordinates
         if self.inner_coordinates and np.hypot(*state[:2]) <= self.length:
             formula = self.inner_coordinates
-        q = from_parts(precisely(formula, self.length, *state[:3])[:, 0])
+        q = Pair.of(precisely(formula, self.length, *state[:3])[:, 0])
         if formula is self.inner_coordinates and q.high[0] < 0:
             q = scaled(q, -1)
-        places = to_parts(q)[:, None]
+        places = q.parts()[:, None]
         momenta = _momenta(self.position)
-        p = from_parts(precisely(momenta, self.length, *places, *state[3:])[:, 0])
+        p = Pair.of(precisely(momenta, self.length, *places, *state[3:])[:, 0])
         misfit = np.abs(self.cartesian(q[None], p[None])[0] - state).reshape(2, 3)
         if not (_MISFIT * np.abs(state).reshape(2, 3).max(axis=1) >= misfit.T).all():
             raise ValueError(f"the state must be {self.domain}, got {state.tolist()}")
@@ -54,7 +54,7 @@ class Embedding:
 
     def cartesian(self, q: Pair, p: Pair) -> Floats:
         """Return the states at points whose coordinates lie along the last axis."""
-        columns = [*to_parts(q).swapaxes(0, 1), *to_parts(p).swapaxes(0, 1)]
+        columns = [*q.parts().swapaxes(0, 1), *p.parts().swapaxes(0, 1)]
         states: Floats = precisely(_state(self.position), self.length, *columns)[..., 0].T
         return states
 

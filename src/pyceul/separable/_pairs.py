@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pyceul._arguments import Floats
 from pyceul._double_double import Pair
 
 ZERO, ONE = Pair(0.0), Pair(1.0)
@@ -20,16 +19,6 @@ def pairs(values: ArrayLike) -> Pair:
     return Pair(high, np.zeros_like(high))
 
 
-def from_parts(parts: Floats) -> Pair:
-    """Return the pairs that lie along the last axis."""
-    return Pair(parts[..., 0], parts[..., 1])
-
-
-def to_parts(number: Pair) -> Floats:
-    """Return an array with the two parts along a new last axis."""
-    return np.stack(np.broadcast_arrays(number.high, number.low), axis=-1)
-
-
 def scaled(number: Pair, factor: Any) -> Pair:
     """Multiply by signs or by powers of two, which is exact."""
     return Pair(number.high * factor, number.low * factor)
@@ -37,12 +26,12 @@ def scaled(number: Pair, factor: Any) -> Pair:
 
 def joined(numbers: Sequence[Pair], axis: int = 0) -> Pair:
     """Concatenate along an axis that is counted from the front."""
-    return from_parts(np.concatenate([to_parts(number) for number in numbers], axis))
+    return Pair.of(np.concatenate([number.parts() for number in numbers], axis))
 
 
 def stacked(numbers: Sequence[Pair]) -> Pair:
     """Stack along a new first axis."""
-    return from_parts(np.stack([to_parts(number) for number in numbers]))
+    return Pair.of(np.stack([number.parts() for number in numbers]))
 
 
 def chosen(condition: Any, yes: Pair, no: Pair) -> Pair:

@@ -11,7 +11,7 @@ import numpy as np
 from ceulib._jets import Tape
 from pyceul._arguments import Floats
 from pyceul._double_double import Pair
-from pyceul.separable._pairs import chosen, from_parts, pairs, to_parts
+from pyceul.separable._pairs import chosen, pairs
 from pyceul.separable._rounding import HUGE, Estimate, estimate
 from pyceul.taylor._formula import Formula
 from pyceul.taylor._stepping import DOUBLE_DOUBLE, evaluate
@@ -66,10 +66,10 @@ class Profile:
 
     def derivative(self, order: int, q: Pair) -> Pair:
         """Return F or one of its derivatives, at points of any shape."""
-        flat = from_parts(to_parts(q).reshape(-1, 2))
+        flat = Pair.of(q.parts().reshape(-1, 2))
         tape = _derivative_tape(self.formula, order, len(self.bounds))
         values = self._mended(order, self._run(tape, flat)[0], flat)
-        return from_parts(to_parts(values).reshape(*np.shape(q.high), 2))
+        return Pair.of(values.parts().reshape(*np.shape(q.high), 2))
 
     def noise(self, order: int, q: Pair) -> Floats:
         """Return a bound on the rounding error of a derivative."""
@@ -83,8 +83,8 @@ class Profile:
 
     def _run(self, tape: Tape, q: Pair) -> Pair:
         inputs = np.zeros((len(q.high), 2 + len(self.bounds), DOUBLE_DOUBLE))
-        inputs[:, 0], inputs[:, 2:] = to_parts(q), to_parts(self.parameters)
-        return from_parts(evaluate(tape, inputs).swapaxes(0, 1))
+        inputs[:, 0], inputs[:, 2:] = q.parts(), self.parameters.parts()
+        return Pair.of(evaluate(tape, inputs).swapaxes(0, 1))
 
     def _estimate(self, order: int, q: Pair) -> Estimate:
         parameters = map(Estimate, self.parameters.high, self.bounds)

@@ -135,8 +135,7 @@ def _sample(start: _Start, times: Floats) -> Floats:
         )
     except IntegrationError as error:
         # The stepper's own message speaks of tau, and of options that the caller does not have.
-        assert error.state is not None
-        time = float(error.state[_TIME])
+        time = 0.0 if error.state is None else float(error.state[_TIME])
         raise IntegrationError(
             f"the orbit cannot be integrated past t = {time:.9g}: it overflows, or needs more than "
             f"{_MOST_STEPS} steps; the closed form, `state`, reaches further",

@@ -14,7 +14,7 @@ import numpy as np
 from pyceul._arguments import Floats, whole_number
 from pyceul._columns import Columns, flat_columns, state_columns
 from pyceul._errors import ConvergenceError
-from pyceul._parallel import progress_bar
+from pyceul._progress import progress_bar
 from pyceul._shooting import Mesh
 from pyceul.stability._result import Stability, count_verdicts, verdict_columns
 from pyceul.threebody._families import _equations, _search

@@ -22,7 +22,6 @@ from pyceul.taylor._stepping import Control, Outcome, Records, Run, in_parts, in
 from pyceul.taylor._symbol import Symbol
 from pyceul.taylor._tracing import trace
 from pyceul.threebody._triangle._force import ForceLaw, log_ratio
-from pyceul.threebody._triangle._sampling import pair, stacked
 from pyceul.threebody._triangle._side import Side, tape_in_time
 
 _REACH = 100 * math.log(10)
@@ -74,7 +73,7 @@ def between(law: ForceLaw, masses: Floats, r_min: Pair, r_max: Pair) -> Extent:
     start = Side.of(law, masses, r_max)
     if not start.forces()[1].high > 0:
         raise refusal("the law does not attract at the longest side, or its force underflows")
-    shortest = stacked(r_min) / start.length_unit
+    shortest = r_min.parts() / start.length_unit
     [[span]] = precisely(log_ratio, start.r[None], shortest[None])
     too_steep = "the force grows inwards as fast as 1 / r³ or faster"
     if span[0] < 1e-20:
@@ -94,7 +93,11 @@ def between(law: ForceLaw, masses: Floats, r_min: Pair, r_max: Pair) -> Extent:
     if not (inward - outward).high > 1e-29 * inward.high:
         raise refusal(too_steep)
     reached = _turning_point(start, -1)
-    miss = np.inf if reached is None else abs((pair(reached) - pair(shortest)).high) / shortest[0]
+    miss = (
+        np.inf
+        if reached is None
+        else abs((Pair.of(reached) - Pair.of(shortest)).high) / shortest[0]
+    )
     if not miss <= 1e-9 * span[0] + 1e-29:
         raise refusal("an orbit that leaves the longest side does not turn at the shortest")
     return Extent(start, shortest, start.r, _cycle(start, shortest, start.r))
@@ -105,7 +108,7 @@ def with_integrals(law: ForceLaw, masses: Floats, size: float, c: float, energy:
     for _ in range(_MOST_MOVES):
         side, square, doubt = _at_side(law, masses, size, c, energy)
         if square.high >= 0:
-            side = replace(side, rate=stacked(square.sqrt())) if square.high else side
+            side = replace(side, rate=square.sqrt().parts()) if square.high else side
             break
         if square.high >= -doubt and launched(side).is_constant:
             break
@@ -129,14 +132,14 @@ def _at_side(
     law: ForceLaw, masses: Floats, r: float, c: float, energy: float
 ) -> tuple[Side, Pair, float]:
     """Return a side at rest, the squared rate that the integrals give it, and its doubt."""
-    potential = pair(in_parts(masses)).total() * pair(law._potential(in_parts([r]))[0])
+    potential = Pair.of(in_parts(masses)).total() * Pair.of(law._potential(in_parts([r]))[0])
     if not np.isfinite(potential.high):
         raise ValueError(f"the potential at the side {r:g} is undefined or overflows")
     speed = math.sqrt(2 * abs(energy - potential.high))
     side = Side.of(law, masses, Pair(r), speed, c / r / r)
     per_speed = side.time_unit / side.length_unit
     side = replace(side, areal=in_parts(c * per_speed / side.length_unit), rate=in_parts(0.0))
-    across = pair(side.areal) / pair(side.r)
+    across = Pair.of(side.areal) / Pair.of(side.r)
     square = (Pair(energy) - potential) * Pair(2 * per_speed) * Pair(per_speed) - across * across
     own = min(across.high**2, abs(side.forces()[1].high) * side.r[0])
     return side, square, _ROUNDING * (2 * abs(energy) * per_speed * per_speed + own)
@@ -147,7 +150,7 @@ def _nearest_allowed(side: Side, square: Pair, doubt: float) -> Side:
     control = Control(events=[(1, 1), (-1, 0)], max_steps=_MOST_STEPS)
     log, found = Records(events=True, log_limit=10**6), []
     # Rounding on the way must not hide a distant motion.
-    raised = stacked(square * Pair(1.0, -1e-29))
+    raised = (square * Pair(1.0, -1e-29)).parts()
     for sign in -1, 1:
         for event in _search(side, sign, raised, in_parts(_REACH), control, log).events:
             is_peak, logarithm, value = event[1], event[2:4], event[6]
@@ -165,7 +168,7 @@ def _constant(side: Side) -> Extent:
 
 def _turning_point(start: Side, sign: int) -> Floats | None:
     """Return the first side, outwards or inwards, at which the rate is zero."""
-    square = stacked(pair(start.rate) * pair(start.rate))
+    square = (Pair.of(start.rate) * Pair.of(start.rate)).parts()
     control = Control(events=[(-1, 1), _NEVER], max_steps=_MOST_STEPS)
     run = _search(start, sign, square, in_parts(_REACH), control)
     r = _moved(start, sign, run.time[0])
@@ -183,8 +186,8 @@ def _turning_point(start: Side, sign: int) -> Floats | None:
 
 
 def _cycle(start: Side, shortest: Floats, longest: Floats) -> tuple[Floats, Floats]:
-    middle = start.at_rest(stacked((pair(shortest) + pair(longest)) * Pair(0.5)))
-    if (pair(longest) - pair(shortest)).high < 2 * _LINEAR_BELOW * longest[0] and (
+    middle = start.at_rest(((Pair.of(shortest) + Pair.of(longest)) * Pair(0.5)).parts())
+    if (Pair.of(longest) - Pair.of(shortest)).high < 2 * _LINEAR_BELOW * longest[0] and (
         cycle := middle.small_pulsation()
     ):
         return cycle

@@ -20,7 +20,7 @@ from pyceul.threebody._triangle._extent import Extent
 from pyceul.threebody._triangle._force import ForceLaw
 from pyceul.threebody._triangle._masses import precise_lambda
 from pyceul.threebody._triangle._perturbations import Frame
-from pyceul.threebody._triangle._sampling import pair, sample, stacked
+from pyceul.threebody._triangle._sampling import sample
 from pyceul.threebody._triangle._side import tape_in_angle, tape_in_time, tide_tape
 from pyceul.threebody._triangle._verdict import triangle_stability
 
@@ -81,11 +81,11 @@ class TriangleMotion:
         angular momentum.
         """
         side = self._extent.start
-        r, speed = pair(side.r * side.length_unit), Pair(side.length_unit / side.time_unit)
-        along, across = pair(side.rate) * speed, pair(side.areal) / pair(side.r) * speed
-        potential = pair(self.law._potential(stacked(r)[None])[0])
+        r, speed = Pair.of(side.r * side.length_unit), Pair(side.length_unit / side.time_unit)
+        along, across = Pair.of(side.rate) * speed, Pair.of(side.areal) / Pair.of(side.r) * speed
+        potential = Pair.of(self.law._potential(r.parts()[None])[0])
         kinetic = (along * along + across * across) * Pair(0.5)
-        return float((kinetic + pair(in_parts(self.masses)).total() * potential).high)
+        return float((kinetic + Pair.of(in_parts(self.masses)).total() * potential).high)
 
     @cached_property
     def stability(self) -> Stability:
@@ -233,7 +233,7 @@ class TriangleMotion:
         base, masses, columns = Pair(self.state_at(0.0)), np.array(self.masses), []
         for change in map(Pair, self.compose(amplitude * np.eye(4))):
             ahead, behind = (
-                pair(precise_states(self.law._formula, masses, stacked(first), times.ravel()))
+                Pair.of(precise_states(self.law._formula, masses, first.parts(), times.ravel()))
                 for first in (base + change, base - change)
             )
             columns.append((ahead - behind).high / (2 * amplitude))
@@ -273,7 +273,7 @@ class TriangleMotion:
             return np.full(times.shape, side.r[0]), np.zeros(times.shape), angle
         period, turn = self._extent.cycle or np.zeros((2, 2))
         cycles = _whole_cycles("t", given, times, period)
-        within = stacked(Pair(times) - cycles * pair(period)).reshape(-1, 2)
+        within = (Pair(times) - cycles * Pair.of(period)).parts().reshape(-1, 2)
         first = np.array([side.r, side.rate, in_parts(0.0)])
         tape = tape_in_time(side.force)
         found, stopped = sample(tape, first, side.parameters, within, _UNTIL_COLLISION)
@@ -286,7 +286,7 @@ class TriangleMotion:
                 f"the motion cannot be followed past t = {end:.15g}: {cause}", end
             )
         r, rate, turned = np.moveaxis(found.reshape(*given.shape, 3, 2), -2, 0)
-        return r[..., 0], rate[..., 0], pair(turned) + cycles * pair(turn)
+        return r[..., 0], rate[..., 0], Pair.of(turned) + cycles * Pair.of(turn)
 
     def _in_angle(self, angle: ArrayLike) -> Floats:
         """Return (1 / side, its derivative, time) in their own units, with shape (..., 3, 2)."""
@@ -294,10 +294,10 @@ class TriangleMotion:
         side, angles = self._extent.start, real_array("angle", angle)
         period, turn = self._extent.cycle or np.zeros((2, 2))
         cycles = _whole_cycles("angle", angles, angles.ravel(), turn)
-        first = [Pair(1.0) / pair(side.r), pair(-side.rate) / pair(side.areal), Pair(0.0)]
-        arcs = Pair(angles.ravel()) - cycles * pair(turn)
-        found = self._along_arcs(np.array([stacked(number) for number in first]), arcs, 0.0)
-        found[:, 2] = stacked(pair(found[:, 2]) + cycles * pair(period))
+        first = [Pair(1.0) / Pair.of(side.r), Pair.of(-side.rate) / Pair.of(side.areal), Pair(0.0)]
+        arcs = Pair(angles.ravel()) - cycles * Pair.of(turn)
+        found = self._along_arcs(np.array([number.parts() for number in first]), arcs, 0.0)
+        found[:, 2] = (Pair.of(found[:, 2]) + cycles * Pair.of(period)).parts()
         return found.reshape(*angles.shape, 3, 2)
 
     def _along_arcs(self, first: Floats, arcs: Pair, start: float) -> Floats:
@@ -305,7 +305,7 @@ class TriangleMotion:
         tape = tape_in_angle(side.force, self._extent.is_constant, len(first) // 4)
         parameters = np.vstack([side.parameters, precise_lambda(self.masses)])
         control = Control(events=[(-1, int(self.r_max == math.inf))], max_steps=1e6)
-        found, stopped = sample(tape, first, parameters, stacked(arcs), control)
+        found, stopped = sample(tape, first, parameters, arcs.parts(), control)
         if stopped:
             end, s = start + float(stopped.time[0, 0]), stopped.state[0, 0, 0]
             cause = CAUSES.get(int(stopped.outcome[0]))
@@ -330,7 +330,7 @@ def make_motion(masses: tuple[float, ...], law: ForceLaw, extent: Extent) -> Tri
     side, shortest, longest = extent.start, extent.shortest, extent.longest
     length, time, e, size = side.length_unit, side.time_unit, None, None
     if shortest is not None and longest is not None:
-        low, high = pair(shortest), pair(longest)
+        low, high = Pair.of(shortest), Pair.of(longest)
         kind = "constant" if extent.is_constant else "periodic"
         e = float(((high - low) / (high + low)).high)
         size = 2 * length * float((high * low / (high + low)).high)

@@ -4,18 +4,7 @@ import numpy as np
 
 from ceulib._jets import Tape
 from pyceul._arguments import Floats, require_memory
-from pyceul._double_double import Pair
 from pyceul.taylor._stepping import Control, Records, Run, integrate
-
-
-def pair(parts: Floats) -> Pair:
-    """Return numbers whose last axis holds two parts as a Pair."""
-    return Pair(parts[..., 0], parts[..., 1])
-
-
-def stacked(number: Pair) -> Floats:
-    """Return a Pair as an array whose last axis holds the two parts."""
-    return np.stack(np.broadcast_arrays(number.high, number.low), axis=-1, dtype=np.float64)
 
 
 def sample(

@@ -19,7 +19,6 @@ from pyceul.taylor._symbol import Symbol
 from pyceul.taylor._tracing import trace
 from pyceul.threebody._triangle._force import ForceLaw
 from pyceul.threebody._triangle._law import orbit_and_tide, shape_rates
-from pyceul.threebody._triangle._sampling import pair, stacked
 
 _LARGEST = 1e280
 
@@ -42,21 +41,21 @@ class Side:
     ) -> Side:
         """Choose the units for a side with these rates of growing and of turning."""
         with np.errstate(all="ignore"):
-            total = pair(in_parts(masses)).total()
+            total = Pair.of(in_parts(masses)).total()
             force = np.abs(law(r.high))
             if law._exponent is not None and force < 1 / _LARGEST:
                 force = np.nan  # A power is never zero, so it has underflowed.
             pull = np.sqrt(force / r.high) * np.sqrt(total.high)
             fastest = np.max([pull, abs(rate) / r.high, turning]) or 1.0
             length, time = np.frexp(r.high)[1] - 1, -np.frexp(fastest)[1]
-            mass = np.ldexp(stacked(total), 2 * time - length)
+            mass = np.ldexp(total.parts(), 2 * time - length)
         if not (fastest < _LARGEST and min(fastest, r.high) > 1 / _LARGEST and mass[0] < _LARGEST):
             raise ValueError(
                 f"at the side {r.high:g} the force or the motion is undefined, or outside the "
                 "range of float64; use other units"
             )
-        own = np.ldexp(stacked(r), -length)
-        areal = stacked(pair(own) * pair(own) * Pair(np.ldexp(turning, time)))
+        own = np.ldexp(r.parts(), -length)
+        areal = (Pair.of(own) * Pair.of(own) * Pair(np.ldexp(turning, time))).parts()
         units = 2.0 ** int(length), 2.0 ** int(time)
         return cls(law._formula, *units, mass, areal, own, in_parts(np.ldexp(rate, time - length)))
 
@@ -73,24 +72,24 @@ class Side:
         """Return the centrifugal force, the attraction, and the derivative of their balance."""
         inputs = np.vstack([self.r, in_parts(0.0), self.parameters])
         outward, inward, stiffness = evaluate(_forces_tape(self.force), inputs[None])[0]
-        return pair(outward), pair(inward), pair(stiffness)
+        return Pair.of(outward), Pair.of(inward), Pair.of(stiffness)
 
     def circling(self) -> Side:
         """Return the constant motion with this side, at which the law must attract."""
-        r = pair(self.r)
+        r = Pair.of(self.r)
         areal = (self.forces()[1] * r * r * r).sqrt()
-        return replace(self.at_rest(self.r), areal=stacked(areal))
+        return replace(self.at_rest(self.r), areal=areal.parts())
 
     def small_pulsation(self) -> tuple[Floats, Floats] | None:
         """Return the period and the angle of small pulsations about a constant side, if any."""
         _, inward, stiffness = self.forces()
         if not stiffness.high > 1e-28 * inward.high:
             return None
-        period = pair(2 * PI) / stiffness.sqrt()
-        return stacked(period), stacked(period * self.angular_velocity())
+        period = Pair.of(2 * PI) / stiffness.sqrt()
+        return period.parts(), (period * self.angular_velocity()).parts()
 
     def angular_velocity(self) -> Pair:
-        return pair(self.areal) / (pair(self.r) * pair(self.r))
+        return Pair.of(self.areal) / (Pair.of(self.r) * Pair.of(self.r))
 
 
 @lru_cache(maxsize=32)
