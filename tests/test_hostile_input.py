@@ -150,9 +150,10 @@ def left_out(function, given):
         is_given = own.name in given or (place in given and own.kind is not own.KEYWORD_ONLY)
         if is_given or own.default is own.empty or own.kind is own.POSITIONAL_ONLY:
             continue
+        annotation = str(own.annotation)
         if own.default is not None:
             yield own.name, own.default
-        elif hint := NUMERICAL.search(str(own.annotation)):
+        elif "Mapping" not in annotation and (hint := NUMERICAL.search(annotation)):
             yield own.name, {"int": 1, "SupportsIndex": 1, "float": 1.0}.get(hint[1], [1.0])
 
 

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from pyceul import IntegrationError, nbody
+
 PAGE = Path(__file__).parents[1] / "docs" / "limits.md"
 PROGRAM = """
 import resource
@@ -44,3 +46,8 @@ def test_each_limit_refuses_its_call():
         if not re.match(rf"refused.*\b{words}\b", answer.replace(",", "")):
             faults.append(f"{call}: {answer}")
     assert not faults, "\n".join(faults)
+
+
+def test_a_call_without_max_steps_names_the_one_that_has_it():
+    with pytest.raises(IntegrationError, match=r"nbody\.integrate with a larger max_steps"):
+        nbody.propagate([1, 0], [[0] * 6, [1, 0, 0, 0, 1, 0]], 1e30)

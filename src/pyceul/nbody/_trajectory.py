@@ -195,7 +195,13 @@ def propagate(gm: ArrayLike, states: ArrayLike, t: ArrayLike) -> Floats:
     moved = np.empty((*times.shape, *shape))
     for side in (times < 0, times >= 0):
         if side.any():
-            trajectory, loss = _integrate(gm, states, times[side])
+            try:
+                trajectory, loss = _integrate(gm, states, times[side])
+            except IntegrationError as error:
+                # This function has no options, so the advice names the one that has.
+                advice = "Call nbody.integrate with a larger max_steps"
+                error.args = (str(error).replace("Raise max_steps", advice),)
+                raise
             moved[side] = trajectory.states
             if loss:
                 warnings.warn(loss, PyceulWarning, stacklevel=2)
