@@ -8,11 +8,14 @@ from pathlib import Path
 
 import pytest
 
+from pyceul import IntegrationError, nbody
+
 PAGE = Path(__file__).parents[1] / "docs" / "limits.md"
 PROGRAM = """
 import resource
 resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
 resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
+from fractions import Fraction
 import numpy as np
 from pyceul import *
 from pyceul.threebody import *
@@ -20,8 +23,9 @@ for call in [{}]:
     try:
         call()
         print("accepted")
-    except ValueError as error:
-        print("refused:", " ".join(str(error).split()))
+    except Exception as error:
+        outcome = "refused:" if isinstance(error, ValueError) else "failed:"
+        print(outcome, " ".join(str(error).split()))
 """
 
 
@@ -34,10 +38,16 @@ def test_each_limit_refuses_its_call():
         [sys.executable, "-c", program], capture_output=True, text=True, env=environment
     )
     assert child.stderr == ""
-    assert len(rows) > 15
+    assert len(rows) > 50
+    faults = []
     for (limit, call), answer in zip(rows, child.stdout.splitlines(), strict=True):
-        assert answer.startswith("refused"), call
         stated = re.search(r"\d[\d,e]*", limit)
-        assert (stated[0].replace(",", "") if stated else "too large") in answer.replace(",", ""), (
-            call
-        )
+        words = stated[0].replace(",", "") if stated else "too large"
+        if not re.match(rf"refused.*\b{words}\b", answer.replace(",", "")):
+            faults.append(f"{call}: {answer}")
+    assert not faults, "\n".join(faults)
+
+
+def test_a_call_without_max_steps_names_the_one_that_has_it():
+    with pytest.raises(IntegrationError, match=r"nbody\.integrate with a larger max_steps"):
+        nbody.propagate([1, 0], [[0] * 6, [1, 0, 0, 0, 1, 0]], 1e30)

@@ -4,6 +4,7 @@ import math
 import os
 import re
 import statistics
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +17,6 @@ from pyceul._errors import FileFormatError
 from pyceul.io._exoplanets import planet_mass
 from pyceul.io._numbers import is_missing
 from pyceul.io._planet_columns import (
-    ALIASES,
     ARCHIVE_NUMBERS,
     EXPECTED,
     NAME_COLUMNS,
@@ -24,9 +24,10 @@ from pyceul.io._planet_columns import (
     PlainColumns,
     is_archive,
     is_header,
+    name_columns,
 )
 from pyceul.io._table import read_table
-from pyceul.io._values import Values
+from pyceul.io._values import Values, names_a_total
 from pyceul.kepler._arrays import frozen
 from pyceul.planets import SecularSystem, secular
 from pyceul.planets._secular._inputs import MOST_PLANETS, planet_indices
@@ -129,7 +130,7 @@ def read_planets(
         one_of("angles", angles, ("degrees", "radians"))
     if star_mass is not None:
         star_mass = positive_number("star_mass", star_mass)
-    table = read_table(path, ALIASES, is_header, EXPECTED, encoding)
+    table = read_table(path, name_columns, is_header, EXPECTED, encoding)
     plain = None if is_archive(table.units) else PlainColumns(table, angles)
     if plain is None and angles == "radians":
         raise FileFormatError(f"{path} is the Exoplanet Archive's, whose angles are in degrees")
@@ -154,10 +155,13 @@ def _of_one_star(
     path: str, rows: list[Values], star: str | None
 ) -> tuple[str | None, list[Values]]:
     def key(name: str) -> str:
-        return re.sub(r"[\s_\-\u2010-\u2014]", "", name.casefold())
+        plain = unicodedata.normalize("NFKC", name).casefold()
+        return re.sub(r"[\s_\-\u2010-\u2014]|\.$", "", plain)
 
     hosts: dict[str, tuple[str, list[Values]]] = {}
     for row in rows:
+        if names_a_total(row.name):
+            raise FileFormatError(f"{path}, {row.reason}")
         host = next(filter(None, map(row.row.cells.get, STAR_COLUMNS)), "")
         if not host and "pl_name" in row.row.cells:
             host = re.sub(r"(\s+[a-z]|\.\d+)$", "", row.name)
