@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 from timing import race, table
 
-RESONANCES = [(2, 1), (3, 2), (3, 1), (5, 1), (5, 2)]
+RESONANCES = [(2, 1), (3, 2), (3, 1), (5, 3), (4, 1), (5, 2), (7, 4), (5, 1), (7, 3)]
 DEGREE = 4
 FRESH_PROCESSES = 3
 REPEATS = 30
@@ -44,7 +44,7 @@ def one_by_one(side, alphas):
 
 
 def first_calls(p, q):
-    """Return the seconds that each side takes in a new process, after its imports."""
+    """Return the CPU seconds that each side takes in a new process, after its imports."""
     runs = [
         subprocess.run([sys.executable, __file__, str(p), str(q)], capture_output=True, check=True)
         for _ in range(FRESH_PROCESSES)
@@ -76,9 +76,9 @@ def _time_first_calls(p, q):
 
     seconds = []
     for side in (ours, celmech):
-        start = time.perf_counter()
+        start = time.process_time()
         side(p, q)(nominal(p, q))
-        seconds.append(time.perf_counter() - start)
+        seconds.append(time.process_time() - start)
     print(json.dumps(seconds))
 
 

@@ -253,6 +253,7 @@ def test_shapes_selection_and_pickling():
         (lambda: DisturbingExpansion.resonant(1, 1, 2), "must differ"),
         (lambda: DisturbingExpansion.resonant(5, 2, 2), "no term below degree 3"),
         (lambda: DisturbingExpansion.resonant(0, 2, 2), "p must be from 1"),
+        (lambda: DisturbingExpansion.resonant(9001, 9000, 12), "past the limit, j = 100000"),
         (lambda: DisturbingExpansion.complete(20, 10_000), "more than 500000 terms"),
         (lambda: DisturbingExpansion.of_argument((2, -1, 0, 0, 0, 0)), "add up to zero"),
         (lambda: DisturbingExpansion.of_argument((2, -1, 0, 0, -1, 0)), "even number"),

@@ -38,8 +38,9 @@ def _distinct(keys: Iterable[_Key]) -> tuple[list[_Key], NDArray[np.intp]]:
 
 def _hansen_rows(exponents: range, keys: Iterable[tuple[int, int, int]]) -> tuple[Any, Any, Any]:
     distinct, index = _distinct(keys)
-    numerators, denominators = zip(*(hansen_term(exponents, *key) for key in distinct), strict=True)
-    return np.array(numerators, object), np.array(denominators, object)[:, None], index
+    ratios = [hansen_term(exponents, multiple, apse, power) for multiple, apse, power in distinct]
+    table = np.array([[*above, below] for above, below in ratios], object)
+    return table[:, :-1], table[:, -1:], index
 
 
 def _factors(terms: Sequence[Term], exponents: range) -> list[tuple[Any, Any, Any]]:
@@ -49,19 +50,19 @@ def _factors(terms: Sequence[Term], exponents: range) -> list[tuple[Any, Any, An
     """
     inverse = range(-1 - exponents.start, -1 - exponents.stop, -exponents.step)
     return [
-        _hansen_rows(exponents, ((t.longitude, t.apse, t.e) for t in terms)),
-        _hansen_rows(inverse, ((t.other_longitude, t.other_apse, t.other_e) for t in terms)),
+        _hansen_rows(exponents, [(t.longitude, t.apse, t.e) for t in terms]),
+        _hansen_rows(inverse, [(t.other_longitude, t.other_apse, t.other_e) for t in terms]),
     ]
 
 
 def _multipliers(terms: Sequence[Term], width: int) -> tuple[Any, Any]:
     """Return the multipliers of alpha^n d^n/d alpha^n, as numerators and denominators."""
     (own, below, rows), (other, other_below, other_rows) = _factors(terms, range(width))
-    values = own[rows] * other[other_rows]
+    values = own.take(rows, 0) * other.take(other_rows, 0)
     for n in range(1, width):
         values[:, n:] = values[:, n:] - values[:, n - 1 : -1]
     factorials = np.array([factorial(n) for n in range(width)], object)
-    return values, below[rows] * other_below[other_rows] * factorials
+    return values, below.take(rows, 0) * other_below.take(other_rows, 0) * factorials
 
 
 def formula(term: Term) -> dict[tuple[int, int, int], Fraction]:
@@ -77,38 +78,46 @@ def formula(term: Term) -> dict[tuple[int, int, int], Fraction]:
     return {key: value for key, value in sorted(total.items()) if value}
 
 
+def _leibniz(i: int, width: int) -> list[list[float]]:
+    """Return the matrix that takes f's derivatives to those of alpha^i f, each times alpha^n."""
+    matrix = [[0.0] * width for _ in range(width)]
+    for t in range(min(i + 1, width)):
+        for n in range(t, width):
+            matrix[n - t][n] = float(comb(n, t) * perm(i, t))
+    return matrix
+
+
 class DirectTable:
-    """All that does not depend on alpha, for a list of terms. Calling it needs alpha < 1."""
+    """All that does not depend on alpha, for terms of rising degree. Calling it needs alpha < 1.
+
+    It is built in lists, since the first use of a NumPy function costs as much as several terms.
+    """
 
     def __init__(self, terms: Sequence[Term]) -> None:
-        self.terms = terms
-        self.exponentials = np.array([term.exponentials for term in terms])[:, None]
-        width = 1 + max(term.e + term.other_e for term in terms)
+        self.terms, self.degree = terms, terms[-1].degree
+        self.exponentials = np.array([float(term.exponentials) for term in terms])[:, None]
+        width = 1 + max([term.e + term.other_e for term in terms])
         self.multipliers = np.empty((len(terms), width))
         for part in chunks(len(terms), width):
             above, below = _multipliers(terms[part], width)
             self.multipliers[part] = above / below
         self.multipliers *= self.exponentials
 
-        planes, self.plane_of_term = _distinct(term.plane for term in terms)
+        planes, self.plane_of_term = _distinct([term.plane for term in terms])
         sums = [laplace_weights(*plane) for plane in planes]
         weights = [weight / scale for row, scale in sums for weight in row.values()]
         self.weights = np.array(weights)[:, None]
-        self.starts = np.array([0, *accumulate(len(row) for row, _ in sums[:-1])])
-        functions, self.function_of_weight = _distinct(key for row, _ in sums for key in row)
+        self.starts = np.array([0, *accumulate([len(row) for row, _ in sums[:-1]])])
+        functions, self.function_of_weight = _distinct([key for row, _ in sums for key in row])
 
         self.i, self.j = np.array(functions, np.float64).T[..., None]
+        powers = range(max(functions)[0] + 1)
+        power_of_function = np.array([i for i, _ in functions])
         # Higher derivatives have no multiplier, and might overflow near alpha = 1.
-        self.degree = max(term.degree for term in terms)
-        orders = [[n * (n + 2 * i <= self.degree) for n in range(width)] for i, _ in functions]
-        self.orders = np.array(orders, np.float64)
+        orders = [[n * (n + 2 * i <= self.degree) for n in range(width)] for i in powers]
+        self.orders = np.array(orders, np.float64).take(power_of_function, 0)
         self.s, self.exponents = self.i + 0.5, self.i + self.orders
-        leibniz = np.zeros((max(functions)[0] + 1, width, width))
-        for i, matrix in enumerate(leibniz):
-            for n in range(width):
-                for t in range(min(i, n) + 1):
-                    matrix[n - t, n] = comb(n, t) * perm(i, t)
-        self.leibniz = leibniz.take([i for i, _ in functions], 0)
+        self.leibniz = np.array([_leibniz(i, width) for i in powers]).take(power_of_function, 0)
 
     def __call__(self, alphas: Floats) -> Floats:
         """Return the coefficients, with a row for each alpha."""

@@ -42,6 +42,7 @@ from pyceul.planets._disturbing._terms import (
     signed,
     terms_of,
 )
+from pyceul.special._tables import LARGEST_LAPLACE_INDEX
 
 _TERMS_PRINTED = 40
 
@@ -102,6 +103,11 @@ class DisturbingExpansion:
             raise ValueError("p and q must differ: there is no expansion at equal semi-major axes")
         degree = _checked_degree(degree, abs(p - q), f"the {p}:{q} resonance")
         harmonics = range(1, degree // abs(p - q) + 1)
+        if harmonics[-1] * max(p, q) + degree > LARGEST_LAPLACE_INDEX:
+            raise ValueError(
+                f"the harmonics of the {p}:{q} resonance to degree {degree} need Laplace "
+                f"coefficients past the limit, j = {LARGEST_LAPLACE_INDEX}; lower the degree"
+            )
         return cls._of_longitudes([(k * p, -k * q) for k in harmonics], degree, planar, coordinates)
 
     @classmethod
@@ -177,7 +183,7 @@ class DisturbingExpansion:
         one_of("coordinates", coordinates, COORDINATES)
         planar = checked_flag("planar", planar)
         require_few(sum(count_with(*pair, degree, planar) for pair in longitudes))
-        arguments = (each for pair in longitudes for each in arguments_with(*pair, degree, planar))
+        arguments = [each for pair in longitudes for each in arguments_with(*pair, degree, planar)]
         return cls(coordinates=coordinates, _terms=terms_of(arguments, degree, planar))
 
     @property

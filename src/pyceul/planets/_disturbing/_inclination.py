@@ -5,39 +5,52 @@ series in s = sin(inc/2) and s' from degree two, whose coefficients are whole in
 """
 
 from functools import cache, lru_cache
+from itertools import product
 from math import comb
 from typing import TypeAlias
 
 Monomial: TypeAlias = tuple[int, int, int, int]  # multiples of the two nodes, powers of s and s'
 
 
+# The tilt's terms in exp(+i theta) that are even in s and s'. The rest are their conjugates.
+_EVEN_TERMS = {
+    (0, 0, 2, 0): -4,
+    (0, 0, 0, 2): -4,
+    (0, 0, 2, 2): 16,
+    (-2, 2, 2, 2): 16,
+    (-2, 0, 2, 0): 4,
+    (-2, 0, 2, 2): -16,
+    (0, -2, 0, 2): 4,
+    (0, -2, 2, 2): -16,
+}
+
+
+def _rising(node: int, other_node: int, s: int, other_s: int) -> int:
+    """Return the tilt's coefficient of a monomial times exp(+i theta)."""
+    if node == -1 and abs(other_node) == 1:
+        # These come from sin(inc) sin(inc'), with cos(inc/2) as a series.
+        first, second = (
+            comb(s - 1, s // 2) // (2 - s),
+            comb(other_s - 1, other_s // 2) // (2 - other_s),
+        )
+        return 8 * other_node * first * second
+    return _EVEN_TERMS.get((node, other_node, s, other_s), 0)
+
+
 @cache
-def _rising_terms(s: int, other_s: int) -> tuple[tuple[Monomial, int], ...]:
-    """Return the tilt's terms in exp(+i theta), up to these powers. The rest are conjugates."""
-    terms = {
-        (0, 0, 2, 0): -4,
-        (0, 0, 0, 2): -4,
-        (0, 0, 2, 2): 16,
-        (-2, 2, 2, 2): 16,
-        (-2, 0, 2, 0): 4,
-        (-2, 0, 2, 2): -16,
-        (0, -2, 0, 2): 4,
-        (0, -2, 2, 2): -16,
-    }
-    cosine = [comb(2 * j, j) // (1 - 2 * j) for j in range(max(s, other_s) // 2 + 1)]  # of inc/2
-    for a, first in enumerate(cosine):
-        for b, second in enumerate(cosine):
-            for sign in (1, -1):
-                terms[-1, sign, 2 * a + 1, 2 * b + 1] = 8 * sign * first * second
-    return tuple(item for item in terms.items() if item[0][2] <= s and item[0][3] <= other_s)
+def _rising_terms(s: int, other_s: int) -> list[tuple[Monomial, int]]:
+    """Return all of those, up to these powers."""
+    odd = product([-1], [1, -1], range(1, s + 1, 2), range(1, other_s + 1, 2))
+    even = (monomial for monomial in _EVEN_TERMS if monomial[2] <= s and monomial[3] <= other_s)
+    return [(monomial, _rising(*monomial)) for monomial in (*even, *odd)]
 
 
 @lru_cache(maxsize=100_000)
 def tilt_power(power: int, monomial: Monomial) -> tuple[int, ...]:
     """Return a monomial's coefficients in tilt**power. Entry t is for exp(i (power - 2t) theta)."""
     node, other_node, s, other_s = monomial
-    if power == 0:
-        return (int(not any(monomial)),)
+    if power == 1:
+        return _rising(node, other_node, s, other_s), _rising(-node, -other_node, s, other_s)
     total = [0] * (power + 1)
     for (k, other_k, p, other_p), factor in _rising_terms(s, other_s):
         left, other_left = s - p, other_s - other_p
@@ -58,8 +71,8 @@ def laplace_weights(m: int, monomial: Monomial) -> tuple[dict[tuple[int, int], i
     (i, j), and the denominator.
     """
     half = (monomial[2] + monomial[3]) // 2
-    weights: dict[tuple[int, int], int] = {}
-    for i in range(half + 1):
+    weights = {} if half else {(0, abs(m)): 1}
+    for i in range(1, half + 1):
         binomial = comb(2 * i, i) * 4 ** (half - i)
         for t, value in enumerate(tilt_power(i, monomial)):
             if value:

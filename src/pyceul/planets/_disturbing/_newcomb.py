@@ -22,8 +22,10 @@ def _scaled(exponents: range, m: int, c: int, d: int) -> list[int]:
         return _scaled(exponents, -m, d, c)
     if c == 0:
         return [1] * len(exponents)
+    if (c, d) == (1, 0):
+        return [2 * (2 * m - n) for n in exponents]
     if d == 0:
-        one, two = _scaled(exponents, m + 1, c - 1, 0), _scaled(exponents, m + 2, max(c - 2, 0), 0)
+        one, two = _scaled(exponents, m + 1, c - 1, 0), _scaled(exponents, m + 2, c - 2, 0)
         return [
             2 * (2 * m - n) * x + 4 * (c - 1) * (m - n) * y
             for n, x, y in zip(exponents, one, two, strict=True)

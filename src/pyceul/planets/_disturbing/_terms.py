@@ -1,6 +1,6 @@
 """Which terms the disturbing function has, by d'Alembert's rules."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cache
 from math import comb
 from typing import NamedTuple
@@ -50,7 +50,12 @@ def signed(argument: tuple[int, ...]) -> tuple[int, ...]:
 
 def terms_of(arguments: Iterable[tuple[int, ...]], degree: int, planar: bool) -> tuple[Term, ...]:
     """Return every term of these arguments up to `degree`."""
-    return ordered(term for argument in arguments for term in _powers(argument, degree, planar))
+    terms = []
+    for argument in arguments:
+        e, other_e, s, other_s = map(abs, argument[2:])
+        for a, b, c, d in _raisings(degree - (e + other_e + s + other_s), planar):
+            terms.append(Term._make((*argument, e + a, other_e + b, s + c, other_s + d)))
+    return ordered(terms)
 
 
 def ordered(terms: Iterable[Term]) -> tuple[Term, ...]:
@@ -62,7 +67,8 @@ def ordered(terms: Iterable[Term]) -> tuple[Term, ...]:
 
 def _rank(term: Term) -> tuple[int, ...]:
     """Within a degree and a pair of longitudes, e comes before e', and both before s and s'."""
-    return (term.degree, *term[:2], -term.e, -term.other_e, -term.s, *term[2:6])
+    other, own, apse, other_apse, node, _, e, other_e, s, other_s = term
+    return e + other_e + s + other_s, other, own, -e, -other_e, -s, apse, other_apse, node
 
 
 def count_with(other: int, own: int, degree: int, planar: bool) -> int:
@@ -96,29 +102,32 @@ def require_few(count: int) -> None:
         )
 
 
-def arguments_with(other: int, own: int, degree: int, planar: bool) -> Iterator[tuple[int, ...]]:
-    """Yield the arguments up to `degree` that have these multiples of the mean longitudes."""
-    reach = 0 if planar else degree
-    for node in range(-reach, reach + 1):
-        spare = reach - abs(node)
-        for other_node in range(-spare, spare + 1):
-            left = degree - abs(node) - abs(other_node)
-            apses = -(other + own + node + other_node)
-            if (node + other_node) % 2 or abs(apses) > left:
-                continue
-            slack = (left - abs(apses)) // 2
-            for apse in range(min(apses, 0) - slack, max(apses, 0) + slack + 1):
-                argument = (other, own, apse, apses - apse, node, other_node)
-                if argument == signed(argument):
-                    yield argument
+def arguments_with(other: int, own: int, degree: int, planar: bool) -> list[tuple[int, ...]]:
+    """Return the arguments up to `degree` that have these multiples of the mean longitudes."""
+    arguments: list[tuple[int, ...]] = []
+    reach = 0 if planar else degree // 2 * 2
+    for nodes in range(-reach, reach + 1, 2):
+        apses = -(other + own + nodes)
+        if (spare := degree - abs(nodes) - abs(apses)) < 0:
+            continue
+        for node in (0,) if planar else _shares(nodes, spare):
+            for apse in _shares(apses, degree - abs(apses) - abs(node) - abs(nodes - node)):
+                arguments.append((other, own, apse, apses - apse, node, nodes - node))
+    return arguments if other or own else [each for each in arguments if each == signed(each)]
 
 
-def _powers(argument: tuple[int, ...], degree: int, planar: bool) -> Iterator[Term]:
-    e, other_e, s, other_s = map(abs, argument[2:])
-    spare = degree - (e + other_e + s + other_s)
-    for a in range(0, spare + 1, 2):
-        for b in range(0, spare - a + 1, 2):
-            left = 0 if planar else spare - a - b
-            for c in range(0, left + 1, 2):
-                for d in range(0, left - c + 1, 2):
-                    yield Term._make((*argument, e + a, other_e + b, s + c, other_s + d))
+def _shares(total: int, spare: int) -> range:
+    """Return the k for which ``|k| + |total - k|`` is within `spare` of ``|total|``."""
+    return range(min(total, 0) - spare // 2, max(total, 0) + spare // 2 + 1)
+
+
+@cache
+def _raisings(spare: int, planar: bool) -> list[tuple[int, int, int, int]]:
+    """Return the even amounts, `spare` at most in all, by which the four powers can be raised."""
+    return [
+        (a, b, c, d)
+        for a in range(0, spare + 1, 2)
+        for b in range(0, spare - a + 1, 2)
+        for c in range(0, 1 if planar else spare - a - b + 1, 2)
+        for d in range(0, 1 if planar else spare - a - b - c + 1, 2)
+    ]
