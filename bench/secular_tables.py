@@ -1,15 +1,20 @@
-"""Print the cost of secular theory, and its agreement with an N-body run."""
+"""Print the cost of secular theory, and its agreement with N-body runs.
+
+Run as a script, it takes some minutes to measure the errors of systems with and without cautions.
+"""
 
 import tracemalloc
 from functools import partial
 
 import numpy as np
-from secular_oracles import ARCSECOND, nbody_frequencies
+from secular_oracles import ARCSECOND, fitted_frequencies, nbody_frequencies
 from timing import race, table
 
 from pyceul.planets import secular, secular_solar_system
 
 ASTEROIDS, SINES, SAMPLES = 1_000_000, 200_000_000, 10_000
+RUNS = {"silent": 150, "cautioned": 40}
+LONGEST_RUN = 3e5
 SEPARATED = {
     "masses": [1e-4, 5e-5, 8e-5],
     "a": [1, 2.3, 5.4],
@@ -80,3 +85,40 @@ def _many_systems():
         each = seconds.min(axis=1) / [1, SAMPLES]
         rows.append([str(count), *(f"{1e6 * time:.0f}" for time in each)])
     table("Microseconds a system, on one thread", ["planets", "alone", f"among {SAMPLES}"], rows)
+
+
+def _random_system(random):
+    """Return a system that is Hill stable and quick to run, its theory, and the years to run."""
+    while True:
+        count, size = random.choice([2, 3, 4]), 10 ** random.uniform(-2, -0.6)
+        masses = 10 ** (random.uniform(-5.7, -2.6) + random.uniform(-1, 0, count))
+        a = np.cumprod([1, *1.15 * 6 ** random.random(count - 1) ** 1.5]) ** (2 / 3)
+        e, inc = size * random.uniform(0.3, 1, count), size * random.uniform(0.1, 0.6, count)
+        varpi, node = random.uniform(0, 2 * np.pi, (2, count))
+        given = {"masses": masses, "a": a, "e": e, "inc": inc, "varpi": varpi, "node": node}
+        system = secular(1, **given, warn=False)
+        slowest = min(system.g[0], *np.diff(system.g), *np.diff(system.s))
+        years = 1.2 * 2 * np.pi / slowest
+        apart = np.diff(a) / a[1:] > 2.5 * np.cbrt(masses[1:] + masses[:-1])
+        if apart.all() and years < LONGEST_RUN and -system.s[0] < 40 * slowest:
+            return given, system, years
+
+
+def _errors_and_cautions(seed=200):
+    random, errors = np.random.default_rng(seed), {kind: [] for kind in RUNS}
+    while any(len(errors[kind]) < count for kind, count in RUNS.items()):
+        given, system, years = _random_system(random)
+        kind = "cautioned" if system.cautions else "silent"
+        if len(errors[kind]) < RUNS[kind] and all("may shift" in c for c in system.cautions):
+            measured = np.concatenate(fitted_frequencies(**given, years=years))
+            errors[kind].append(np.abs(measured / [*system.g, *system.s[:-1]] - 1).max())
+    rows = [
+        [kind, str(len(found)), *(f"{x:.1%}" for x in np.percentile(found, [0, 10, 50, 90, 100]))]
+        for kind, found in errors.items()
+    ]
+    headings = ["systems", "runs", "least", "a tenth below", "median", "a tenth above", "worst"]
+    table("The largest error of a system's frequencies, against N-body runs", headings, rows)
+
+
+if __name__ == "__main__":
+    _errors_and_cautions()

@@ -9,12 +9,13 @@ G = (0.01720209895 * 365.25) ** 2
 ARCSECOND = np.pi / 648_000
 
 
-def nbody_vectors(masses, a, e, inc, varpi, node, times):
+def nbody_vectors(masses, a, e, inc, varpi, node, times, tol=None):
     """Return e exp(i varpi) and sin(inc) exp(i node) along a run about one solar mass."""
     gm, convention = G * np.array([1, *masses]), "canonical-heliocentric"
     argp, anomalies = np.subtract(varpi, node), 2.0 * np.arange(len(a))
     start = kepler.Elements(a=a, e=e, inc=inc, node=node, argp=argp, mean_anomaly=anomalies)
-    states = nbody.propagate(gm, nbody.from_elements(gm, start, convention=convention), times)
+    first = nbody.from_elements(gm, start, convention=convention)
+    states = nbody.integrate(gm, first, times, tol=tol).states
     orbits = nbody.to_elements(gm, states, convention=convention)
     apsides = orbits.e * np.exp(1j * (orbits.node + orbits.argp))
     return apsides, np.sin(orbits.inc) * np.exp(1j * orbits.node)
@@ -53,3 +54,26 @@ def precise_modes(masses, a, start, *, nodal, digits=80):
         order = sorted(range(count), key=lambda mode: mpmath.re(values[mode]))
         amplitudes = [[complex(vectors[j, r] * strengths[r]) for r in order] for j in range(count)]
         return np.array([float(mpmath.re(values[r])) for r in order]), np.array(amplitudes)
+
+
+def fitted_frequencies(masses, a, e, inc, varpi, node, years):
+    """Return the g, and the s other than zero, that best fit one run of several secular periods."""
+    from scipy.optimize import least_squares
+
+    # Means of samples at random times hold no alias of the short periods.
+    blocks, step = np.arange(400), years / 400
+    times = step * (blocks[:, None] + np.sort(np.random.default_rng(0).random((400, 30))))
+    run = nbody_vectors(masses, a, e, inc, varpi, node, times, tol=1e-9)
+    apsides, nodes = np.mean(run, axis=2)
+    weights = np.hanning(len(blocks))[:, None] ** 0.5
+
+    def fit(vectors):
+        def misfit(turns):
+            waves = weights * np.exp(1j * np.outer(blocks, turns))
+            left = weights * vectors - waves @ np.linalg.lstsq(waves, weights * vectors)[0]
+            return np.ravel([left.real, left.imag]) / np.abs(vectors).max()
+
+        start = np.angle(np.linalg.eigvals(np.linalg.lstsq(vectors[:-2], vectors[2:])[0])) / 2
+        return np.sort(least_squares(misfit, start, method="lm").x) / step
+
+    return fit(apsides), fit(nodes)[:-1]

@@ -170,3 +170,21 @@ def test_range_at_an_equilibrium_and_on_the_plane():
 def test_bad_input(call, words):
     with pytest.raises(ValueError, match=words):
         call()
+
+
+def test_a_massless_planet_forces_nothing():
+    given = {"masses": [1e-3, 1e-4, 0], "a": [5, 12, 1], "e": [0.05, 0.02, 0.1]}
+    given |= {"inc": [0, 0.02, 0.1]}
+    with_it, without = (secular(1, **{k: v[:n] for k, v in given.items()}) for n in (3, 2))
+    places = [[found.a for found in system.resonances()] for system in (with_it, without)]
+    assert_allclose(*places, rtol=1e-12)
+    twin = with_it.minor_planets(1, 0.1, 0.1, warn=False)
+    assert_allclose(twin.elements(1e5).e, with_it.elements(1e5).e[2], rtol=1e-12)
+    assert_allclose(with_it.nodal_resonance(1).forcing, without.nodal_resonance(1).forcing)
+    with pytest.raises(ValueError, match="massless planet"):
+        with_it.nodal_resonance(1, mode=0)
+
+
+def test_a_frequency_in_arcseconds_is_refused():
+    with pytest.raises(ValueError, match="frequency must be in radians a year"):
+        secular_solar_system(planets=np.int64(4)).nodal_resonance(2, frequency=-26.3)

@@ -173,3 +173,8 @@ def test_crossing_orbits_warn():
 def test_bad_input_is_named(changes, message):
     with pytest.raises(ValueError, match=message):
         perturbations(1, **{"masses": [1e-3, 1e-3], "a": [1, 3]} | changes)
+
+
+def test_mean_motions_in_degrees_are_refused():
+    with pytest.raises(ValueError, match="mean_motions must be in radians a year"):
+        perturbations(1, 1e-5, [3, 1], mean_motions=[69.3, 360])

@@ -6,7 +6,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.linalg import expm
-from secular_oracles import ARCSECOND, G, nbody_frequencies, nbody_vectors, precise_modes
+from secular_oracles import (
+    ARCSECOND,
+    G,
+    fitted_frequencies,
+    nbody_frequencies,
+    nbody_vectors,
+    precise_modes,
+)
 
 from pyceul import PyceulWarning, kepler, nbody
 from pyceul.axisymmetric import Potential
@@ -239,6 +246,11 @@ def test_results_travel_and_do_not_share_memory():
         ({"a": [1, 1.5 ** (2 / 3)]}, "b and c are near the 3:2"),
         ({"a": [1, 3 ** (2 / 3)]}, "b and c are near the 3:1"),
         ({"a": [1, 2.15 ** (2 / 3)], "masses": 1e-3}, "b and c are near the 2:1"),
+        ({"a": [1, 1.001], "masses": 1e-14}, "b and c are near the 1:1"),
+        ({"masses": [0.045, 0.01]}, "b and c are heavy for their spacing"),
+        ({"a": [1, 2], "e": [0.2, 0]}, "b and c are eccentric or inclined for their spacing"),
+        ({"inc": [0, np.pi]}, "180 degrees; it goes round against another planet"),
+        ({"inc": [1.5, 1.6]}, "choose the plane 'invariable'"),
         ({"e": [0.5, 0]}, "b has a large eccentricity"),
         ({"inc": [0.7, 0]}, "b has a large inclination: "),
         ({"inc": [np.pi, 0]}, "b has a large inclination to the reference"),
@@ -252,6 +264,43 @@ def test_warnings(changes, words):
     assert words in system.cautions[0]
     assert [str(warning.message) for warning in caught] == list(system.cautions)
     assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    ("masses", "ratio", "e", "inc", "words"),
+    [
+        ([4e-4, 4e-4], 3.1, 0.02, 0.01, "3:1"),
+        ([4e-4, 4e-4], 2.82, 0.002, 0.01, "3:1"),
+        ([2e-4, 2e-4], 2.15, 0.02, 0.01, "2:1"),
+        ([2e-4, 1e-3], 2.3, 0.02, 0.01, "2:1"),
+        ([8e-4, 8e-4], 4.6, 0.02, 0.22, "inclined"),
+    ],
+)
+def test_a_caution_gives_the_size_of_the_error(masses, ratio, e, inc, words):
+    given = {"masses": masses, "a": [1, ratio ** (2 / 3)], "e": [e, e], "inc": [0, inc]}
+    given |= {"varpi": [0, 2], "node": [0, 1]}
+    system = secular(1, **given, warn=False)
+    g, s = fitted_frequencies(**given, years=2 * np.pi / system.g[0])
+    errors = np.append(g, s) / np.append(system.g, system.s[0]) - 1
+    (caution,) = system.cautions
+    assert words in caution
+    assert 0.5 < 100 * np.abs(errors).max() / int(caution.split()[-1].rstrip("%")) < 1.4
+
+
+def test_light_and_well_separated_planets_get_no_caution():
+    given = random_planets(0, 4, (300,)) | {"a": [1, 2.4, 5.8, 14], "masses": 3e-5}
+    assert secular(1, **given | {"e": 0.04, "inc": 0.02}, warn=False).cautions == ()
+
+
+def test_cautions_do_not_depend_on_order_or_on_other_systems():
+    sun = secular_solar_system()
+    given = vars(sun.elements()) | {"masses": sun.masses, "a": sun.a}
+    turned = {name: np.tile(np.roll(x, 4), (300, 1)) for name, x in given.items()}
+    many = secular(1, **turned, names=np.roll(sun.names, 4), warn=False)
+    assert many[299].cautions == sun.cautions
+    assert many.cautions[0] == f"in 300 of 300 systems, first in 0: {sun.cautions[0]}"
+    # The true g6 is 28.2 arcseconds a year, which is 26% above the theory's.
+    assert 20 < int(sun.cautions[0].split()[-1].rstrip("%")) < 40
 
 
 @pytest.mark.parametrize(

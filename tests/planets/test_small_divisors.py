@@ -127,3 +127,7 @@ def test_truncation_bound_is_reached_by_a_constant_term():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_single_precision_gives_only_the_convergents_that_it_determines():
+    assert continued_fraction(np.float32(np.pi)).convergents[-1] == Fraction(355, 113)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Rational
 
+import numpy as np
+
 from pyceul._arguments import real_number, require
 
 _MOST_BITS = 10_000
@@ -63,7 +65,7 @@ def continued_fraction(
     """
     value = _exact("x", x)
     if uncertainty is None:
-        uncertainty = 0 if isinstance(x, Rational) else math.ulp(value)
+        uncertainty = 0 if isinstance(x, Rational) else _last_place(x)
     error = _exact("uncertainty", uncertainty)
     require("uncertainty", str(uncertainty), error >= 0, "at least 0")
 
@@ -87,6 +89,13 @@ def continued_fraction(
         convergents=tuple(convergents),
         residuals=tuple(float(c.denominator * value - c.numerator) for c in convergents),
     )
+
+
+def _last_place(x: float) -> float:
+    """Return a unit in the last place of the number's own precision, or of a double if finer."""
+    given = np.asarray(x)
+    own = np.spacing(np.abs(given)) if given.dtype.char in "ef" else 0
+    return max(math.ulp(x), float(own))
 
 
 def _exact(name: str, value: float | Fraction) -> Fraction:

@@ -204,8 +204,11 @@ def perturbations(
     for i, j in pairs:
         if axis[i] == axis[j]:
             raise ValueError(f"planets {i} and {j} have the same semi-major axis, {axis[i]}")
-    n = motions[0] if motions else read_only(np.sqrt(G * (star + mass) / axis) / axis)
+    keplerian = read_only(np.sqrt(G * (star + mass) / axis) / axis)
+    n = motions[0] if motions else keplerian
     require("mean_motions", n, n > 0, "positive")
+    allowed = "in radians a year, and within a factor 2 of Kepler's"
+    require("mean_motions", n, (n >= keplerian / 2) & (n / 2 <= keplerian), allowed)
 
     orbits = Orbit(axis, ecc, tilt, nodes, apse - nodes, longitude - apse)
     caused: list[list[_Terms]] = [[] for _ in mass]

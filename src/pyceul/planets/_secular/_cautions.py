@@ -7,42 +7,25 @@ from typing import Any
 import numpy as np
 
 from pyceul._arguments import Floats
+from pyceul.nbody._plane import euler_axes
 from pyceul.planets._secular._arrays import Flags
-from pyceul.planets._secular._coupling import ring_coupling
 from pyceul.planets._secular._inputs import Planets
 from pyceul.planets._secular._modes import SecularModes
+from pyceul.planets._secular._pair_shifts import PairRows, pair_shifts
 
 LARGE = 0.3  # for e and for sin(inc)
-NOTABLE_SHIFT = 0.05
+NOTABLE_SHIFT = 0.05  # of a frequency, by the terms of second order in the masses
+_NOTABLE_TOTAL = 0.08  # with those of fourth degree
 _HEAVY = 0.05
-_ORDERS = (1, 2, 3)
 # Periods are seldom known well enough to rule out a ratio this near, however light the planets.
 _ALWAYS_NEAR = 0.01
-_SIMPLE_RATIOS = ((2, 1), (3, 2), (4, 3), (5, 4), (6, 5), (3, 1), (5, 3), (7, 5))
+_SIMPLE_RATIOS = ((1, 1), (2, 1), (3, 2), (4, 3), (5, 4), (6, 5), (3, 1), (5, 3), (7, 5))
 _MOST_OF_A_KIND = 10
 
 
-def commensurabilities(
-    ratio: Floats, alpha: Floats, strength: Floats, inner_e: Floats, outer_e: Floats
-) -> Iterator[tuple[Floats, Floats, Floats]]:
-    """Yield p, q and the effect of the nearest ratio of periods p:q, for each order p - q.
-
-    The effect estimates the terms of second order in the masses, as a share of the pair's secular
-    coupling. It takes the resonant term as ``(e / (1 - alpha))**order / 2``, where e is a mean of
-    the pair's in which the inner one counts less. `strength` is (inner mass + alpha outer mass)
-    over (star's mass alpha b_3/2(alpha)).
-    """
-    with np.errstate(all="ignore"):
-        size = 1.5 * strength / (1 - alpha) ** 2
-        growth = (alpha * np.sqrt(alpha) * inner_e**2 + outer_e**2) / (1 - alpha) ** 2
-        for order in _ORDERS:
-            q = np.clip(np.rint(order / (ratio - 1)), 1, 1e6)
-            distance = ratio * q / (q + order) - 1
-            yield q + order, q, order * size / (distance * distance + 1e-32)
-            size = size * growth
-
-
-def cautions_of(planets: Planets, apsides: SecularModes, nodes: SecularModes) -> tuple[str, ...]:
+def cautions_of(
+    planets: Planets, apsides: SecularModes, nodes: SecularModes, eigenvectors: Floats
+) -> tuple[str, ...]:
     """Return a sentence for each planet or pair that the theory may describe badly."""
     names, e, inc = planets.names, planets.orbits.e, planets.orbits.inc
     e_max, sin_max = apsides.largest, nodes.largest
@@ -62,10 +45,13 @@ def cautions_of(planets: Planets, apsides: SecularModes, nodes: SecularModes) ->
                 f"{names[at[-1]]} has a large inclination: sin(inc) reaches {sin_max[at]:.3g}, "
                 f"{neglected} inc^2"
             )
+        advice = "if the orbits lie near one plane, choose the plane 'invariable'"
+        poles = euler_axes(planets.orbits.node[at[:-1]], inc[at[:-1]], 0.0)[:, 2]
+        if (poles @ poles[at[-1]] < 0).any():
+            advice = "it goes round against another planet, and the theory does not hold for that"
         return (
             f"{names[at[-1]]} has a large inclination to the reference plane, "
-            f"{np.degrees(inc[at]):.3g} degrees; if the orbits lie near one plane, choose the "
-            "plane 'invariable'"
+            f"{np.degrees(inc[at]):.3g} degrees; {advice}"
         )
 
     def heavy(at: Any) -> str:
@@ -75,29 +61,30 @@ def cautions_of(planets: Planets, apsides: SecularModes, nodes: SecularModes) ->
         )
 
     return (
-        *_pair_cautions(planets, e_max),
+        *_pair_cautions(planets, apsides, nodes, eigenvectors, is_steep | (e_max > LARGE)),
         *_sentences(e_max > LARGE, eccentric),
         *_sentences(is_steep, steep),
         *_sentences(share > _HEAVY, heavy),
     )
 
 
-def _pair_cautions(planets: Planets, e_max: Floats) -> Iterator[str]:
+def _pair_cautions(
+    planets: Planets,
+    apsides: SecularModes,
+    nodes: SecularModes,
+    eigenvectors: Floats,
+    is_large: Flags,
+) -> Iterator[str]:
     first, second = np.triu_indices(len(planets.names), 1)
-    in_order = planets.a[..., first] < planets.a[..., second]
-
-    def inner_and_outer(values: Floats) -> tuple[Floats, Floats]:
-        one, other = values[..., first], values[..., second]
-        return np.where(in_order, one, other), np.where(in_order, other, one)
 
     def both(at: Any) -> str:
         return f"{planets.names[first[at[-1]]]} and {planets.names[second[at[-1]]]}"
 
-    inner, outer = inner_and_outer(planets.a)
-    now, most = inner_and_outer(planets.orbits.e), inner_and_outer(e_max)
+    rows = PairRows(planets.a)
+    inner, outer = rows.of(planets.a)
+    now, most = rows.of(planets.orbits.e), rows.of(apsides.largest)
     crosses, may_cross = (inner * (1 + e[0]) >= outer * (1 - e[1]) for e in (now, most))
-    masses = inner_and_outer(planets.masses / planets.star.mass)
-    interacts = masses[0] + masses[1] > 0
+    interacts = rows.of(planets.masses).any(axis=0)
 
     def crossing(at: Any) -> str:
         verb = "cross" if crosses[at] else "may cross as their eccentricities change"
@@ -105,25 +92,42 @@ def _pair_cautions(planets: Planets, e_max: Floats) -> Iterator[str]:
 
     yield from _sentences((crosses | may_cross) & interacts, crossing)
 
-    alpha, ratio = inner / outer, np.divide(*inner_and_outer(planets.mean_motions))
-    strength = (masses[0] + alpha * masses[1]) / (4 * outer * ring_coupling(1, inner, outer))
-    candidates = np.array(list(commensurabilities(ratio, alpha, strength, *most)))
-    is_near = candidates[:, 2].max(axis=0) > NOTABLE_SHIFT
-    for p, q in _SIMPLE_RATIOS:
-        is_near |= np.abs(ratio * q / p - 1) < _ALWAYS_NEAR
+    shifts = pair_shifts(planets, apsides, nodes, eigenvectors)
+    ratio, is_shifted = np.divide(*rows.of(planets.mean_motions)), shifts.by_masses > NOTABLE_SHIFT
+    is_near = np.any([np.abs(ratio * q / p - 1) < _ALWAYS_NEAR for p, q in _SIMPLE_RATIOS], axis=0)
 
     def commensurable(at: Any) -> str:
-        p, q, shift = max(candidates[:, :, *at].tolist(), key=lambda candidate: candidate[2])
-        if shift <= NOTABLE_SHIFT:
+        p, q = int(shifts.p[at]), int(shifts.q[at])
+        effect = _amount(shifts.in_all[at]) if is_shifted[at] else "the frequencies"
+        if is_near[at]:
             p, q = min(_SIMPLE_RATIOS, key=lambda pair: abs(ratio[at] * pair[1] / pair[0] - 1))
-        common = gcd(int(p), int(q))
+        if p == 0:
+            return (
+                f"{both(at)} are heavy for their spacing; the theory leaves out the terms of "
+                f"second order in their masses, which may shift {effect}"
+            )
         return (
-            f"{both(at)} are near the {int(p) // common}:{int(q) // common} commensurability "
+            f"{both(at)} are near the {p // gcd(p, q)}:{q // gcd(p, q)} commensurability "
             f"(period ratio {ratio[at]:.4f}); the theory leaves out this mean-motion resonance, "
-            "which may shift the frequencies"
+            f"which may shift {effect}"
         )
 
-    yield from _sentences(is_near & interacts, commensurable)
+    # A heavy planet has a sentence of its own.
+    is_said = (shifts.p == 0) & (rows.of(planets.masses / planets.star.mass) > _HEAVY).any(axis=0)
+    yield from _sentences((is_near | (is_shifted & ~is_said)) & interacts, commensurable)
+
+    def crowded(at: Any) -> str:
+        return (
+            f"{both(at)} are eccentric or inclined for their spacing; the theory leaves out the "
+            f"terms of fourth degree, which may shift {_amount(shifts.in_all[at])}"
+        )
+
+    is_named = crosses | may_cross | is_near | is_shifted | rows.of(is_large).any(axis=0)
+    yield from _sentences((shifts.in_all > _NOTABLE_TOTAL) & ~is_named, crowded)
+
+
+def _amount(shift: float) -> str:
+    return f"a frequency by about {shift:.0%}" if shift < 0.5 else "a frequency by half or more"
 
 
 def _sentences(flags: Flags, sentence: Callable[[Any], str]) -> Iterator[str]:

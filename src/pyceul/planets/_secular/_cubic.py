@@ -180,13 +180,16 @@ def nodal_resonance(
     pushes, is_plane = real + 1j * imaginary, system.nodes._is_plane[0]
     if is_plane.all() or (mode is not None and is_plane[mode]):
         raise ValueError("the mode of the invariable plane does not move, and has no resonance")
+    is_idle = is_plane | ~system._forcing_modes(nodal=True)
+    if is_idle.all() or (mode is not None and is_idle[mode]):
+        raise ValueError("the mode of a massless planet forces nothing, and has no resonance")
     if mode is not None:
         modes = np.full(flat.shape, mode)
     elif frequency is not None:
-        modes = np.full(flat.shape, np.where(is_plane, np.inf, abs(system.s - frequency)).argmin())
+        modes = np.full(flat.shape, np.where(is_idle, np.inf, abs(system.s - frequency)).argmin())
     else:
         response = np.abs(pushes) / (np.abs(rate + system.s[:, None]) + 1e-16 * rate)
-        modes = np.where(is_plane[:, None], -1, response).argmax(axis=0)
+        modes = np.where(is_idle[:, None], -1, response).argmax(axis=0)
     push = pushes[modes, np.arange(len(flat))].reshape(radii.shape)
     has_plane = is_plane.any() or system.plane == "invariable"
     return NodalResonance(

@@ -159,7 +159,7 @@ def planet_indices(names: Sequence[str], planets: Sequence[int | str] | None) ->
     """Return the places of some planets, each once; by default, of all."""
     if planets is None:
         return list(range(len(names)))
-    chosen = [planets] if isinstance(planets, str | int) else list(planets)
+    chosen = [planets] if isinstance(planets, str | int | np.integer) else list(planets)
     if not chosen:
         raise ValueError("planets must name at least one planet")
     return list(dict.fromkeys(planet_index(names, planet) for planet in chosen))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -14,7 +15,7 @@ from pyceul._arguments import Floats, broadcast, real_array, require, require_me
 from pyceul._errors import PyceulWarning
 from pyceul._parallel import Parallel
 from pyceul.planets._secular._arrays import Complexes, Flags, locked
-from pyceul.planets._secular._cautions import LARGE, NOTABLE_SHIFT, commensurabilities
+from pyceul.planets._secular._cautions import LARGE, NOTABLE_SHIFT
 from pyceul.planets._secular._coupling import free_rates, massive, particle_rates
 from pyceul.planets._secular._inputs import Orbits, checked_orbits
 from pyceul.planets._secular._modes import SecularElements, SecularModes, elements_of
@@ -116,7 +117,7 @@ def forcing(system: SecularSystem, pulls: Floats, *, nodal: bool) -> Floats:
     """Return each mode's push on each body, with shape (real and imaginary, modes, bodies)."""
     order = np.argsort(system.a)
     amplitudes = (system.nodes if nodal else system.apsides).amplitudes[order]
-    amplitudes = amplitudes[system.masses[order] > 0]
+    amplitudes = amplitudes[system.masses[order] > 0] * system._forcing_modes(nodal=nodal)
     # Unlike a matrix product, einsum adds in the same order for every number of bodies.
     parts = np.stack([amplitudes.real, amplitudes.imag], axis=1)
     pushes: Floats = np.einsum("pcm,pb->cmb", parts, pulls)
@@ -125,8 +126,10 @@ def forcing(system: SecularSystem, pulls: Floats, *, nodal: bool) -> Floats:
 
 def _forced_terms(system: SecularSystem, pulls: Floats, own: Floats, *, nodal: bool) -> Floats:
     terms = forcing(system, pulls, nodal=nodal)
+    is_idle = ~terms.any(axis=(0, 2))
     with np.errstate(all="ignore"):
         terms /= system.s[:, None] - own if nodal else own - system.g[:, None]
+    terms[:, is_idle] = 0  # even where the divisor is zero
     return terms
 
 
@@ -211,13 +214,32 @@ def _encounters(
         alpha = np.minimum(own, radius) / outer
         coupling = rate[near] * np.sqrt(system.star_mass * own / G) / mass
         strength = mass / system.star_mass * (own / outer) / (4 * outer * coupling)
-        ratio = 1 / (alpha * np.sqrt(alpha))
         is_inner, mine = own < radius, proper_e[near]
         pair = np.where(is_inner, mine, reach), np.where(is_inner, reach, mine)
-        for *_, shift in commensurabilities(ratio, alpha, strength, *pair):
+        for shift in _rough_shifts(alpha, strength, *pair):
             # A planet that does little of the turning can do little to change it.
             commensurable[near] |= shift * rate[near] > NOTABLE_SHIFT * total[near]
     return [crossing, commensurable]
+
+
+def _rough_shifts(
+    alpha: Floats, strength: Floats, inner_e: Floats, outer_e: Floats
+) -> Iterator[Floats]:
+    """Yield the effect of the nearest commensurability of orders 1 to 3, over the secular coupling.
+
+    This is the leading part of the planets' estimate, which would double the cost of a body. It
+    takes the resonant term as ``(e / (1 - alpha))**order / 2``, where e is a mean of the pair's in
+    which the inner one counts less.
+    """
+    with np.errstate(all="ignore"):
+        ratio = 1 / (alpha * np.sqrt(alpha))
+        size = 1.5 * strength / (1 - alpha) ** 2
+        growth = (inner_e**2 / ratio + outer_e**2) / (1 - alpha) ** 2
+        for order in (1, 2, 3):
+            q = np.clip(np.rint(order / (ratio - 1)), 1, 1e6)
+            distance = ratio * q / (q + order) - 1
+            yield order * size / (distance * distance + 1e-32)
+            size = size * growth
 
 
 def _warn(flags: Flags) -> None:

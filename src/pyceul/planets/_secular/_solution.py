@@ -18,8 +18,10 @@ _LEAST_SHARE = 1e-80
 _CHUNK_ELEMENTS = 32_768
 
 
-def solve(planets: Planets, tolerance: float, parallel: Parallel) -> list[SecularModes]:
-    """Return the modes of the apsides, and those of the nodes."""
+def solve(
+    planets: Planets, tolerance: float, parallel: Parallel
+) -> tuple[SecularModes, SecularModes, Floats]:
+    """Return the modes of the apsides and of the nodes, and the apsidal matrix's eigenvectors."""
     shape, count = planets.a.shape, planets.a.shape[-1]
     # Working from the inside out makes every bit independent of the order that was given.
     order = np.argsort(planets.a.reshape(-1, count), axis=-1)
@@ -37,13 +39,16 @@ def solve(planets: Planets, tolerance: float, parallel: Parallel) -> list[Secula
     ]
     frequencies = np.empty((2, len(order), count))
     amplitudes = np.empty((2, len(order), count, count), complex)
+    eigenvectors = np.empty((len(order), count, count))
 
-    def task(chunk: slice) -> tuple[Floats, Complexes]:
-        return _merged(*_modes(*(column[chunk] for column in columns)), tolerance)
+    def task(chunk: slice) -> tuple[Floats, Complexes, Floats]:
+        values, parts, vectors = _modes(*(column[chunk] for column in columns))
+        return *_merged(values, parts, tolerance), vectors
 
-    def store(chunk: slice, found: tuple[Floats, Complexes]) -> int:
+    def store(chunk: slice, found: tuple[Floats, Complexes, Floats]) -> int:
+        systems = np.arange(chunk.start, chunk.stop)[:, None]
         frequencies[:, chunk] = found[0]
-        amplitudes[:, np.arange(chunk.start, chunk.stop)[:, None], order[chunk]] = found[1]
+        amplitudes[:, systems, order[chunk]], eigenvectors[systems, order[chunk]] = found[1:]
         return len(order[chunk])
 
     chunks = parallel.split(len(order), max(_CHUNK_ELEMENTS // count**2, 1))
@@ -51,14 +56,18 @@ def solve(planets: Planets, tolerance: float, parallel: Parallel) -> list[Secula
     rates = locked(frequencies.reshape(2, *shape[:-1], 1, count))
     is_plane = (rates[1] == 0) & ~planets.nodal_rates[..., None, :].any(axis=-1, keepdims=True)
     apsidal, nodal = locked(amplitudes.reshape(2, *shape, count))
-    return [
+    return (
         SecularModes(apsidal, rates[0], np.zeros_like(is_plane)),
         SecularModes(nodal, rates[1], is_plane),
-    ]
+        eigenvectors.reshape(*shape, count),
+    )
 
 
-def _modes(*columns: Floats) -> tuple[Floats, Complexes]:
-    """Solve systems of shape (systems, planets). The results' first axis is apsides, nodes."""
+def _modes(*columns: Floats) -> tuple[Floats, Complexes, Floats]:
+    """Solve systems of shape (systems, planets), leaving the modes unsorted.
+
+    The first axis of the frequencies and the amplitudes is apsides, nodes.
+    """
     masses, a, specific_momenta, apsidal_rates, nodal_rates, *starts = columns
     greatest = masses.max(axis=-1, keepdims=True)
     shares = np.maximum(masses / greatest, _LEAST_SHARE)
@@ -85,7 +94,7 @@ def _modes(*columns: Floats) -> tuple[Floats, Complexes]:
     # What a massless planet's stand-in has stirred up is no frequency.
     noise = 1e10 * _LEAST_SHARE * np.abs(values).max(axis=-1, keepdims=True)
     values = np.where(np.abs(values) <= noise, 0.0, values)
-    return values, shapes * strengths[..., None, :]
+    return values, shapes * strengths[..., None, :], vectors[0]
 
 
 def _nested(turning: Floats, momenta: Floats) -> tuple[Floats, Floats]:

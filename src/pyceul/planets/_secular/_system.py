@@ -25,7 +25,7 @@ from pyceul._errors import PyceulWarning
 from pyceul._parallel import Parallel
 from pyceul.kepler._arrays import checked_flag
 from pyceul.nbody import InvariablePlane
-from pyceul.planets._secular._arrays import inclination
+from pyceul.planets._secular._arrays import Flags, inclination
 from pyceul.planets._secular._cautions import cautions_of
 from pyceul.planets._secular._coupling import free_rates, symmetric_matrix
 from pyceul.planets._secular._cubic import NodalResonance, nodal_fold, nodal_resonance
@@ -121,7 +121,8 @@ def secular(
     Warns
     -----
     PyceulWarning
-        For crossing orbits, large e or inclination, a heavy planet, or a near commensurability.
+        For crossing orbits, large e or inclination, a heavy planet, a near commensurability, or a
+        pair whose neglected terms may shift a frequency by more than several per cent.
 
     Examples
     --------
@@ -145,8 +146,8 @@ def secular(
     warn, given = checked_flag("warn", warn), planets
     if one_of("plane", plane, PLANES) == "invariable":
         planets = replace(planets, orbits=referred_to(plane_of(planets), planets.orbits))
-    apsides, nodes = solve(planets, tolerance, Parallel(workers))
-    system = SecularSystem(apsides, nodes, plane, planets, given)
+    apsides, nodes, eigenvectors = solve(planets, tolerance, Parallel(workers))
+    system = SecularSystem(apsides, nodes, plane, planets, given, eigenvectors)
     for caution in system.cautions if warn else ():
         warnings.warn(caution, PyceulWarning, stacklevel=2)
     return system
@@ -173,6 +174,7 @@ class SecularSystem:
     plane: str
     _planets: Planets
     _given: Planets
+    _eigenvectors: Floats  # of the apsidal matrix, in no order
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -275,7 +277,7 @@ class SecularSystem:
     @cached_property
     def cautions(self) -> tuple[str, ...]:
         """A sentence for each planet or pair that the theory may describe badly."""
-        return cautions_of(self._planets, self.apsides, self.nodes)
+        return cautions_of(self._planets, self.apsides, self.nodes, self._eigenvectors)
 
     def elements(self, t: ArrayLike = 0.0) -> SecularElements:
         """Return the elements after `t` years, with shape ``t.shape + (..., planets)``.
@@ -374,6 +376,8 @@ class SecularSystem:
     ) -> tuple[SecularResonance, ...]:
         """Return every linear secular resonance of a massless body in a range, in order of a.
 
+        The mode of a massless planet forces nothing, and has none.
+
         Parameters
         ----------
         inner, outer : float, optional
@@ -383,26 +387,24 @@ class SecularSystem:
 
         Examples
         --------
-        >>> for found in secular(1, [1e-3, 3e-4], [5, 11]).resonances(0.1, 4):
+        >>> for found in secular(1, [1e-3, 3e-4], [5, 12]).resonances(0.1, 4):
         ...     print(found.kind, found.mode, round(found.a, 3))
-        apsidal 0 0.422
-        apsidal 1 1.098
-        nodal 0 1.234
+        apsidal 0 0.357
+        apsidal 1 0.869
+        nodal 0 0.996
         """
         self._single("resonances")
         low = max(self.a.min() / 100, 1e-12) if inner is None else real_number("inner", inner)
         high = min(self.a.max() * 100, 1e12) if outer is None else real_number("outer", outer)
         checked_axes("inner and outer", np.array([low, high]))
         require("outer", high, high > low, f"above inner, {low}")
-        apsidal = self.g if g is None else axis_array("g", g)
-        nodal = self.s if s is None else axis_array("s", s)
+        apsidal = self.g * self._forcing_modes(nodal=False) if g is None else axis_array("g", g)
+        nodal = self.s * self._forcing_modes(nodal=True) if s is None else axis_array("s", s)
         if s is not None:
             require("s", nodal, nodal <= 0, "negative or zero, since nodes move backwards")
-        # No secular frequency outruns the orbits, so such a value is in arcseconds.
-        fastest = self._planets.mean_motions.max()
         for name, given, values in (("g", g, apsidal), ("s", s, nodal)):
-            slow = (np.abs(values) < fastest) | (given is None)
-            require(name, values, slow, "in radians a year, and below the planets' mean motions")
+            if given is not None:
+                self._require_slow(name, values)
         return find_resonances(self._planets, low, high, apsidal, nodal)
 
     def nodal_resonance(
@@ -421,9 +423,9 @@ class SecularSystem:
 
         Examples
         --------
-        >>> system = secular(1, [1e-3, 3e-4], [5, 11], inc=[0, 0.02])
+        >>> system = secular(1, [1e-3, 3e-4], [5, 12], inc=[0, 0.02])
         >>> system.nodal_resonance(1.5).equilibria.round(3)
-        array([ 0.019,  0.581, -0.601])
+        array([ 0.012,  0.77 , -0.782])
         """
         return nodal_resonance(self, a, *self._checked_mode("nodal_resonance", mode, frequency))
 
@@ -441,8 +443,8 @@ class SecularSystem:
 
         Examples
         --------
-        >>> print(secular(1, [1e-3, 3e-4], [5, 11], inc=[0, 0.02]).nodal_fold(1.3).a.round(4))
-        1.2742
+        >>> print(secular(1, [1e-3, 3e-4], [5, 12], inc=[0, 0.02]).nodal_fold(1.3).a.round(4))
+        1.0302
         """
         checked = self._checked_mode("nodal_fold", mode, frequency)
         return nodal_fold(self, real_number("near", near), *checked)
@@ -487,6 +489,7 @@ class SecularSystem:
             self.plane,
             self._planets.taken(places),
             self._given.taken(places),
+            self._eigenvectors[places],
         )
 
     def __repr__(self) -> str:
@@ -501,6 +504,20 @@ class SecularSystem:
             raise ValueError(f"{what} needs one system, not {self.shape} of them; take system[k]")
         return self
 
+    def _forcing_modes(self, *, nodal: bool) -> Flags:
+        """Return which modes of one system act on other bodies: all but massless planets' own."""
+        frequencies, forces = self.s if nodal else self.g, np.ones(len(self.names), bool)
+        if not self.masses.all():
+            own = np.diagonal(symmetric_matrix(self._planets, nodal=nodal))
+            for rate in own[self.masses == 0]:
+                forces[np.where(forces, np.abs(frequencies - rate), np.inf).argmin()] = False
+        return forces
+
+    def _require_slow(self, name: str, frequencies: Any) -> None:
+        # No secular frequency outruns the orbits, so such a value is in arcseconds.
+        slow = np.abs(frequencies) < self._planets.mean_motions.max()
+        require(name, frequencies, slow, "in radians a year, and below the planets' mean motions")
+
     def _checked_mode(
         self, what: str, mode: int | None, frequency: float | None
     ) -> tuple[int | None, float | None]:
@@ -508,4 +525,5 @@ class SecularSystem:
         if frequency is not None:
             frequency = real_number("frequency", frequency)
             require("frequency", frequency, frequency < 0, "negative, since nodes move backwards")
+            self._require_slow("frequency", frequency)
         return None if mode is None else whole_number("mode", mode, 0, count - 1), frequency
