@@ -22,11 +22,12 @@ def test_one_radius(circular):
 
 def test_a_range_with_a_resonance_and_a_picture(circular):
     line = "--two-centres 1 1 --range 1 4 --count 4 --resonance radial=2 vertical=1 -o a.svg"
-    status, out, _ = circular(line)
+    status, out, _ = circular(f"{line} -o b.svg")
     assert status == 0
     assert [row.split()[-1] for row in out.splitlines()[1:5]] == ["unstable", *["stable"] * 3]
     assert f"stability changes at: {math.sqrt(2)}\nresonance radial=2 vertical=1 at: 2.0" in out
     assert "<svg" in Path("a.svg").read_text()
+    assert "<svg" in Path("b.svg").read_text()
 
 
 def test_json(circular):

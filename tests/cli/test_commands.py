@@ -94,6 +94,10 @@ def test_every_kind_of_output(run):
         ("stability triangle --masses 0 0 0", "not all be zero"),
         ("stability triangle --masses 1 x 0", "invalid float"),
         ("stability triangle --masses 1 1 0 --e 1", "below 1"),
+        (
+            "stability triangle --mu 0.1 --mass 1",
+            "--mass 1 (see 'pyceul stability triangle --help')",
+        ),
         ("stability triangle --mu 0.7", "from 0 to 0.5"),
         ("stability triangle --system earth-moon --exponent 3", "no periodic motion"),
         ("stability triangle --system vulcan", "choose from sun-mercury"),
@@ -126,6 +130,11 @@ def test_bad_input_gets_one_line_and_writes_nothing(run, line, message):
     assert err.count("\n") == 1
     assert message in err
     assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("table.csv", TABLE)]
+
+
+def test_an_overflow_gets_one_line(run):
+    status, out, err = run("stability pendulum --inertia 2 2 1 --centre-of-mass 1e308 0 --rate 1")
+    assert (status, out, err.count("\n")) == (1, "", 1)
 
 
 def test_without_matplotlib_a_picture_is_refused_and_data_still_works():

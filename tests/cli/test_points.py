@@ -18,6 +18,11 @@ def test_json(capsys):
     assert found["units"]["length"] == 389703.2648292776
 
 
+def test_a_planet_alone_names_its_pair_with_the_sun(capsys):
+    assert main(["points", "--system", "Jupiter", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["name"] == "Sun-Jupiter"
+
+
 def test_nonlinear_verdicts(capsys):
     assert main(["points", "--mu", "0.0242938971", "--nonlinear", "--json"]) == 0
     l4 = json.loads(capsys.readouterr().out)["points"][3]

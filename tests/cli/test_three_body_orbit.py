@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+import pyceul
 from pyceul.cli import main
 
 EIGHT = "--collinear 0.347 0.533 --period 6.3"
@@ -21,6 +22,12 @@ def test_the_figure_eight_with_a_picture_and_a_film(orbit):
     assert "stable (linear analysis)" in out
     assert "<svg" in Path("a.svg").read_text()
     assert Path("a.GIF").read_bytes().startswith(b"GIF89a")
+
+
+def test_the_orbit_is_saved_as_a_table_and_whole(orbit):
+    assert orbit(f"{EIGHT} -o a.csv -o a.npz")[0] == 0
+    assert pyceul.load("a.npz").period == pytest.approx(6.32591398, abs=1e-8)  # Simó (2002)
+    assert Path("a.csv").read_text().startswith("body,mass,x,")
 
 
 def test_json_from_three_states(orbit):

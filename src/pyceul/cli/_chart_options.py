@@ -1,17 +1,14 @@
 """What the commands that draw charts share: their options, their checks and their output."""
 
 import argparse
-import importlib
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from pyceul._parallel import Parallel
 from pyceul.cli._long_runs import add_long_run_options
 from pyceul.cli._output import print_json, tell
+from pyceul.cli._pictures import DATA_SUFFIXES, check_picture
 from pyceul.io._charts import CHART_SUFFIXES, save_chart
-from pyceul.io._saving import PICTURE_SUFFIXES
-from pyceul.io._writing import require_writable
 from pyceul.stability._chart import Chart, count_cells, require_chart_fits
 from pyceul.stability._kinds import VERDICTS
 
@@ -47,20 +44,20 @@ def add_output_options(
         metavar=axes,
         help=f"cells along each axis (default: {grid[0]} {grid[1]})",
     )
-    parser.add_argument("--title", help="replaces the picture's title")
+    parser.add_argument("--title", metavar="TEXT", help="replaces the picture's title")
+
+
+def check_output_options(arguments: argparse.Namespace, also: tuple[str, ...] = ()) -> None:
+    """Check the files and the grid. `also` are the endings allowed besides those of pictures."""
+    for path in arguments.output:
+        check_picture(path, also)
+    if min(arguments.grid) < 2:
+        raise ValueError(f"--grid needs at least 2 cells each way, got {min(arguments.grid)}")
 
 
 def check_chart_options(arguments: argparse.Namespace) -> None:
     """Find out before computing whether the chart can be held and written."""
-    for path in arguments.output:
-        suffix = Path(path).suffix.lower()
-        if suffix not in CHART_SUFFIXES:
-            raise ValueError(f"the output {path!r} must end in one of {', '.join(CHART_SUFFIXES)}")
-        require_writable(path)
-        if suffix in PICTURE_SUFFIXES:
-            importlib.import_module("pyceul.plot")
-    if min(arguments.grid) < 2:
-        raise ValueError(f"--grid needs at least 2 cells each way, got {min(arguments.grid)}")
+    check_output_options(arguments, also=DATA_SUFFIXES)
     shape = arguments.grid[0], arguments.grid[1]
     require_chart_fits(shape, 0, Parallel(checkpoint=arguments.checkpoint))
 

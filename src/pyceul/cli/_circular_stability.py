@@ -9,9 +9,8 @@ from pyceul._arguments import Floats, positive_number, require, whole_number
 from pyceul.axisymmetric import CircularOrbit, Potential
 from pyceul.axisymmetric._circular import SHOWN, number_text
 from pyceul.axisymmetric._radii import FREQUENCIES
-from pyceul.cli._output import print_json, print_table
-from pyceul.cli._pictures import check_picture, write_picture
-from pyceul.io._saving import PICTURE_SUFFIXES
+from pyceul.cli._output import add_json_option, print_json, print_table
+from pyceul.cli._pictures import add_output_option, check_picture, write_picture
 from pyceul.stability._scales import Scale
 
 _PLANETS = ("earth", "jupiter", "saturn")
@@ -40,7 +39,7 @@ def register(problems: Any) -> None:
 
     term("--point-mass", ("GM",), "Kepler's potential")
     term("--zonal", ("GM RADIUS J2", "J4"), "a planet with even zonal harmonics", "+")
-    term("--two-centres", ("GM", "D"), "masses GM/2 at the heights D and -D")
+    term("--two-centres", ("GM", "C"), "masses GM/2 at the heights C and -C")
     term("--miyamoto-nagai", ("GM", "A", "B"), "a disc of scale length A and scale height B")
     field.add_argument(
         "--planet",
@@ -48,13 +47,25 @@ def register(problems: Any) -> None:
         default=[],
         type=str.lower,
         choices=_PLANETS,
-        help="in km and s",
+        help="its field, in km and s",
     )
     where = parser.add_mutually_exclusive_group(required=True)
-    where.add_argument("--radius", nargs="+", action="extend", type=float, metavar="R")
+    where.add_argument(
+        "--radius", nargs="+", action="extend", type=float, metavar="R", help="of each orbit"
+    )
     where.add_argument("--range", nargs=2, type=float, metavar=("MIN", "MAX"), help="of the radius")
-    parser.add_argument("--count", type=int, help=f"radii listed in a range (default: {_ROWS})")
-    parser.add_argument("--log", action="store_true", help="space those radii geometrically")
+    parser.add_argument(
+        "--count", type=int, metavar="N", help=f"radii listed in a range (default: {_ROWS})"
+    )
+    parser.add_argument(
+        "--scale",
+        choices=("linear", "log"),
+        default="linear",
+        help="of those radii (default: linear)",
+    )
+    parser.add_argument(
+        "--log", action="store_const", const="log", dest="scale", help="short for --scale log"
+    )
     parser.add_argument(
         "--resonance",
         nargs=2,
@@ -64,9 +75,8 @@ def register(problems: Any) -> None:
         help=f"also find where two of the frequencies ({', '.join(FREQUENCIES)}) are in a ratio, "
         "as in 'radial=2 vertical=1'",
     )
-    endings = ", ".join(PICTURE_SUFFIXES)
-    parser.add_argument("-o", "--output", metavar="FILE", help=f"draw the frequencies ({endings})")
-    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    add_output_option(parser, "a picture of the frequencies (.png, .svg, .pdf)")
+    add_json_option(parser)
     parser.set_defaults(run=run)
 
 
@@ -77,14 +87,14 @@ def run(arguments: argparse.Namespace) -> None:
     inner, outer = radii.min(), radii.max()
     if inner == outer and (ratios or arguments.output):
         raise ValueError("--resonance and --output need --range, or more than one radius")
-    if arguments.output:
-        check_picture(arguments.output)
+    for path in arguments.output:
+        check_picture(path)
     changes = potential.stability_changes(inner, outer).tolist() if inner < outer else []
     resonances = [potential.resonant_radii(inner, outer, **ratio).tolist() for ratio in ratios]
 
-    if arguments.output:
-        drawn = Scale("log" if arguments.log else "linear", inner, outer).spaced(_DRAWN_RADII)
-        write_picture(potential.circular_orbit(drawn).plot, arguments.output)
+    for path in arguments.output:
+        drawn = Scale(arguments.scale, inner, outer).spaced(_DRAWN_RADII)
+        write_picture(potential.circular_orbit(drawn).plot, path)
     if arguments.json:
         listed = [{"ratio": a, "radii": b} for a, b in zip(ratios, resonances, strict=True)]
         print_json({"orbits": _records(orbits), "stability_changes": changes, "resonances": listed})
@@ -124,8 +134,9 @@ def _radii(arguments: argparse.Namespace) -> Floats:
     inner, outer = (positive_number("--range", end) for end in arguments.range)
     require("the MAX of --range", outer, outer > inner, f"above its MIN, {inner}")
     count = _ROWS if arguments.count is None else arguments.count
-    scale = Scale("log" if arguments.log else "linear", inner, outer)
-    return scale.spaced(whole_number("--count", count, 2, _MOST_ROWS))
+    return Scale(arguments.scale, inner, outer).spaced(
+        whole_number("--count", count, 2, _MOST_ROWS)
+    )
 
 
 def _ratio(pair: list[str]) -> dict[str, float]:

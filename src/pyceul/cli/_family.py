@@ -1,21 +1,17 @@
 """pyceul family."""
 
 import argparse
-from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from pyceul.cli._output import add_json_option, print_json, print_table, stability_record, tell
-from pyceul.cli._pictures import check_picture, write_picture
+from pyceul.cli._output import add_json_option, print_json, print_table, stability_record
+from pyceul.cli._pictures import DATA_SUFFIXES, add_output_option, check_picture, write_result
 from pyceul.cli._restricted_options import add_system_options, chosen_system
-from pyceul.io._writing import require_writable
 from pyceul.threebody import OrbitFamily, PeriodicOrbit
 from pyceul.threebody._families._kinds import FAMILIES
 
 _ROWS = 12
-_DATA_SUFFIXES = (".csv", ".npz")
 
 
 def register(commands: Any) -> None:
@@ -25,34 +21,46 @@ def register(commands: Any) -> None:
         description="Follow a family of periodic orbits of the circular restricted problem\n"
         "from its start, with the stability of each member and the bifurcations.",
         epilog="examples:\n"
-        "  pyceul family halo --system earth-moon --point 2 --branch south -o a.png -o a.csv\n"
+        "  pyceul family halo --system earth-moon --point 2 --branch south -o halos.png\n"
         "  pyceul family lyapunov --mu 3e-6 --point 1 --jacobi 3.0005 --members 1 --json",
     )
     parser.add_argument(
-        "family", type=lambda name: name.lower().replace("-", "_"), choices=FAMILIES
+        "family",
+        type=lambda name: name.lower().replace("-", "_"),
+        choices=FAMILIES,
+        metavar="FAMILY",
+        help=f"{', '.join(FAMILIES)}; dro is the distant retrograde one",
     )
     add_system_options(parser)
     parser.add_argument(
-        "--point", type=_point, metavar="N", help="the libration point, from 1 to 5"
+        "--point",
+        type=_point,
+        metavar="N",
+        help="the libration point: 1 to 3 for lyapunov and halo, 4 or 5 for the short and long "
+        "periods, any for vertical",
     )
     parser.add_argument("--branch", choices=("north", "south"), help="of a halo family")
-    parser.add_argument("--members", type=int, default=200, metavar="N", help="(default: 200)")
+    parser.add_argument(
+        "--members",
+        type=int,
+        default=200,
+        metavar="N",
+        help="how many orbits to compute (default: 200)",
+    )
     end = parser.add_mutually_exclusive_group()
     for name in ("jacobi", "period", "amplitude"):
-        end.add_argument(f"--{name}", type=float, help="end at the first member with this value")
+        end.add_argument(
+            f"--{name}", type=float, metavar="VALUE", help="end at the first member with this value"
+        )
     parser.add_argument(
         "--view",
         choices=("xy", "xz", "yz", "stability", "period"),
         help="of the picture: the orbits in a plane, or a curve against the Jacobi constant",
     )
-    parser.add_argument(
-        "-o",
-        "--output",
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="a picture (.png, .svg, .pdf), a table in JPL's layout (.csv) or the whole family "
-        "for pyceul.load (.npz); may be repeated",
+    add_output_option(
+        parser,
+        "a picture (.png, .svg, .pdf), a table in JPL's layout (.csv) or the whole family for "
+        "pyceul.load (.npz)",
     )
     add_json_option(parser)
     parser.set_defaults(run=run)
@@ -66,18 +74,13 @@ def _point(text: str) -> int:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    data = [path for path in arguments.output if Path(path).suffix.lower() in _DATA_SUFFIXES]
     for path in arguments.output:
-        require_writable(path) if path in data else check_picture(path, also=_DATA_SUFFIXES)
+        check_picture(path, also=DATA_SUFFIXES)
     names = ("point", "branch", "members", "jacobi", "period", "amplitude")
     options = {name: getattr(arguments, name) for name in names}
     family = chosen_system(arguments).family(arguments.family, **options)
     for path in arguments.output:
-        if path in data:
-            family.save(path)
-            tell(f"wrote {path}")
-        else:
-            write_picture(partial(family.plot, view=arguments.view), path)
+        write_result(family, path, view=arguments.view)
     if arguments.json:
         found = [{"bifurcation": own.kind} | _record(own.orbit) for own in family.bifurcations]
         summary = {"family": family.name, "mu": family.system.mu, "message": family.message}

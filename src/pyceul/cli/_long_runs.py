@@ -11,7 +11,9 @@ _CONNECT_SECONDS = 10
 def add_long_run_options(parser: argparse.ArgumentParser) -> None:
     """Add --workers, --checkpoint and --scheduler."""
     group = parser.add_argument_group("long runs")
-    group.add_argument("--workers", type=int, help="threads (default: every usable core)")
+    group.add_argument(
+        "--workers", type=int, metavar="N", help="threads (default: every usable core)"
+    )
     group.add_argument(
         "--checkpoint",
         metavar="DIR",

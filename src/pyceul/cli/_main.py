@@ -7,6 +7,7 @@ import os
 import re
 import signal
 import sys
+import textwrap
 import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
@@ -32,15 +33,60 @@ _COMMANDS = {
 # The modules that register a command with no PROBLEM word.
 _PLAIN_COMMANDS = ["_points", "_family", "_elements", "_propagate", "_secular", "_resonance"]
 
+_GUIDE = """\
+problems, and the commands for them:
+  Lagrange's triangle, L4 and L5      stability triangle, chart triangle
+  periodic orbits of three bodies     orbit three-body
+  the restricted three-body problem   points, family
+  two fixed centres                   orbit two-centres, chart two-centres
+  the heavy rigid body                stability pendulum, chart pendulum
+  orbits in an axisymmetric field     stability circular
+  planets, asteroids and comets       elements, propagate, secular, resonance
+
+in Python only; try help(pyceul.threebody) and the like:
+  pyceul.threebody   central configurations, the elliptic problem, maps of
+                     chaos, Hill's lunar problem, Poincare's three sorts
+  pyceul.planets     the disturbing function, first-order perturbations
+  pyceul.kepler      Kepler's equation, elements, their series, comet tails
+  pyceul.nbody       any number of point masses, canonical variables
+  pyceul.separable   one degree of freedom, Staeckel systems
+  pyceul.stability   Floquet theory, Hill's and Mathieu's equations
+  pyceul.series      power, Fourier and Poisson series, normal forms
+  pyceul.taylor      your own differential equations
+  pyceul.special     Bessel, Laplace, Hansen and Jacobi functions
+
+examples:
+  pyceul stability triangle --system sun-jupiter
+  pyceul chart triangle -o chart.png --mark solar-system
+  pyceul stability pendulum --inertia 2 2 1 --centre-of-mass 1 0 --amplitude 2
+
+Each command has its own --help, with examples, and takes --json."""
+
+
+class _Formatter(argparse.RawDescriptionHelpFormatter):
+    def __init__(self, prog: str) -> None:
+        super().__init__(prog)
+        # argparse measures the commands without their indent, and then breaks their lines.
+        self._action_max_length = len("    two-centres")
+
+    def _split_lines(self, text: str, width: int) -> list[str]:
+        """Keep a name such as sun-uranus on one line."""
+        return textwrap.wrap(text, width, break_on_hyphens=False)
+
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today could become ambiguous with tomorrow's flags.
-        super().__init__(
-            allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **options
-        )
+        super().__init__(allow_abbrev=False, formatter_class=_Formatter, **options)
         # Otherwise -1e-3 is taken for a flag, and the message misses the real fault.
         self._negative_number_matcher = re.compile(r"-(\.?\d|inf|nan)", re.IGNORECASE)
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """Refuse an unknown flag here, so that the message points to this command's help."""
+        arguments, unknown = super().parse_known_args(args, namespace)
+        if unknown:
+            self.error(f"unrecognized arguments: {' '.join(unknown)}")
+        return arguments, unknown
 
     def error(self, message: str) -> NoReturn:
         tell(f"error: {message} (see '{self.prog} --help')")
@@ -51,10 +97,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="pyceul",
         description="Classical celestial mechanics and the stability of motion.",
-        epilog="examples:\n"
-        "  pyceul stability triangle --system sun-jupiter\n"
-        "  pyceul chart triangle -o chart.png --mark solar-system\n"
-        "  pyceul stability pendulum --inertia 2 2 1 --centre-of-mass 1 0 --amplitude 2",
+        epilog=_GUIDE,
     )
     parser.add_argument("--version", action="version", version=f"pyceul {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
@@ -113,6 +156,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _PIPE_CLOSED
     except OSError as error:
         tell(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
+        return _FAILED
+    except OverflowError:
+        tell("error: an input is so large or so small that the numbers overflow")
         return _FAILED
     except (PyceulError, ValueError, ImportError, MemoryError) as error:
         tell(f"error: {str(error) or 'there is not enough memory'}")

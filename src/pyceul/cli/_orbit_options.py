@@ -32,7 +32,10 @@ def add_reading_options(parser: argparse.ArgumentParser, without: Collection[str
 
 def add_output_plane_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--output-plane", type=str.lower, choices=PLANES, help="(default: the first file's)"
+        "--output-plane",
+        type=str.lower,
+        choices=PLANES,
+        help="of the result (default: the first file's)",
     )
 
 

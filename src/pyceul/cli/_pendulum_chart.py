@@ -22,12 +22,12 @@ _MEANINGS = {
     "inertia_x": "the moment A",
     "inertia_y": "the moment B",
     "inertia_z": "the moment C, about the axis of the motion",
-    "centre_x": "a coordinate of the centre of mass",
-    "centre_y": "the other",
+    "centre_x": "the x of the centre of mass",
+    "centre_y": "the y of the centre of mass",
     "direction": "of the centre of mass, in radians from the x axis",
     "mobility_across": "(frequency of a small tilt / that of a small swing)^2 (default: 0.05 4.5)",
     "mobility_along": "C / inertia along the line to the centre of mass (default: 0.8)",
-    "mobility_coupling": "between the two (default: 0.15)",
+    "mobility_coupling": "between those two directions (default: 0.15)",
 }
 _AMPLITUDES, _ACROSS = [0.0, 3.0], [0.05, 4.5]
 _MOBILITIES = {"mobility_along": [0.8], "mobility_coupling": [0.15]}

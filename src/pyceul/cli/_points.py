@@ -29,7 +29,7 @@ def register(commands: Any) -> None:
         "--jacobi", type=float, metavar="C", help="describe and draw the region of this constant"
     )
     parser.add_argument(
-        "--digits", type=int, help="how many to give; JSON then has them as strings"
+        "--digits", type=int, metavar="N", help="how many to give; JSON then has them as strings"
     )
     parser.add_argument(
         "--nonlinear",

@@ -25,7 +25,7 @@ def register(commands: Any) -> None:
         epilog="examples:\n"
         "  pyceul propagate CometEls.txt --to 2030-01-31\n"
         "  pyceul propagate MPCORB.DAT --to 2462532.5 --planets jupiter.txt saturn.txt -o a.csv\n"
-        "  pyceul propagate planets.csv --to 2100-01-01 --to 2200-01-01 --elements --planets",
+        "  pyceul propagate jupiter.txt saturn.txt --to 2100-01-01 --elements --planets",
     )
     parser.add_argument("files", nargs="+", metavar="FILE", help=FILE_HELP)
     parser.add_argument(
@@ -63,10 +63,8 @@ def run(arguments: argparse.Namespace) -> None:
         raise ValueError("--checkpoint and --scheduler are for --planets; conics take no time")
     listed = read_files(arguments.files, arguments)
     planets = arguments.planets and [read_files([path], arguments) for path in arguments.planets]
-    first = listed._julian(
-        "--from" if arguments.start else "--to", arguments.start or arguments.to[0]
-    )
     dates = [listed._julian("--to", date) for date in arguments.to]
+    first = dates[0] if arguments.start is None else listed._julian("--from", arguments.start)
     orbits = listed.nearest(first)
     if len(orbits) < len(listed):
         tell(

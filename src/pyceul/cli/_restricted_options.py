@@ -14,14 +14,19 @@ def add_system_options(parser: argparse.ArgumentParser) -> None:
     choice.add_argument("--system", metavar="NAME", help=", ".join(NAMED))
     choice.add_argument("--mu", type=_decimal, help="the smaller mass over the sum of the two")
     choice.add_argument(
-        "--masses", nargs=2, type=float, metavar="M", help="in any one unit, the larger first"
+        "--masses",
+        nargs=2,
+        type=float,
+        metavar=("M1", "M2"),
+        help="in any one unit, the larger first",
     )
 
 
 def chosen_system(arguments: argparse.Namespace) -> CR3BP:
     """Return the system that those options name."""
     if arguments.system is not None:
-        return CR3BP.named(arguments.system)
+        about_the_sun = f"sun-{arguments.system.strip().lower()}"
+        return CR3BP.named(about_the_sun if about_the_sun in NAMED else arguments.system)
     return CR3BP.from_masses(*arguments.masses) if arguments.masses else CR3BP(arguments.mu)
 
 

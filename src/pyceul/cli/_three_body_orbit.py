@@ -8,7 +8,13 @@ import numpy as np
 
 from pyceul._arguments import Floats
 from pyceul.cli._output import add_json_option, print_json, print_table, stability_record, tell
-from pyceul.cli._pictures import add_output_option, check_picture, write_picture
+from pyceul.cli._pictures import (
+    DATA_SUFFIXES,
+    FILM_SUFFIX,
+    add_output_option,
+    check_picture,
+    write_result,
+)
 from pyceul.threebody import ThreeBodyOrbit, collinear_start, periodic_orbit
 
 _COMPONENTS = ("x", "y", "z", "vx", "vy", "vz")
@@ -23,8 +29,8 @@ def register(problems: Any) -> None:
         "linear stability. The constant of gravitation is 1.",
         epilog="examples:\n"
         "  pyceul orbit three-body --collinear 0.347 0.533 --period 6.3 -o eight.gif\n"
-        "  pyceul orbit three-body --body -0.5 0 0 0 --body 0.5 0 0 0 --body 0.0207 0.31336 0 0"
-        " --period 2.174",
+        "  pyceul orbit three-body --body -0.5 0 0 0 --body 0.5 0 0 0 \\\n"
+        "      --body 0.0207 0.31336 0 0 --period 2.174",
     )
     start = parser.add_mutually_exclusive_group(required=True)
     start.add_argument(
@@ -42,9 +48,16 @@ def register(problems: Any) -> None:
         metavar="NUMBER",
         help="X Y VX VY, or X Y Z VX VY VZ; give it three times",
     )
-    parser.add_argument("--period", type=float, required=True, help="a guess")
     parser.add_argument(
-        "--masses", nargs=3, type=float, default=[1, 1, 1], metavar="M", help="(default: 1 1 1)"
+        "--period", type=float, required=True, metavar="T", help="a guess at the period"
+    )
+    parser.add_argument(
+        "--masses",
+        nargs=3,
+        type=float,
+        default=[1, 1, 1],
+        metavar=("M1", "M2", "M3"),
+        help="of the three bodies (default: 1 1 1)",
     )
     parser.add_argument(
         "--rotation",
@@ -58,15 +71,25 @@ def register(problems: Any) -> None:
         default="size",
         help="what fixes the scale (default: size)",
     )
-    parser.add_argument("--plane", choices=("xy", "xz", "yz"), default="xy", help="of the picture")
-    add_output_option(parser, "a picture (.png, .svg, .pdf) or a film (.gif)")
+    parser.add_argument(
+        "--view",
+        "--plane",
+        choices=("xy", "xz", "yz"),
+        default="xy",
+        help="the plane of the picture (default: xy)",
+    )
+    add_output_option(
+        parser,
+        "a picture (.png, .svg, .pdf), a film (.gif), a table (.csv) or the whole orbit for "
+        "pyceul.load (.npz)",
+    )
     add_json_option(parser)
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> None:
     for path in arguments.output:
-        check_picture(path, also=(".gif",))
+        check_picture(path, also=(FILM_SUFFIX, *DATA_SUFFIXES))
     orbit = periodic_orbit(
         arguments.masses,
         _start(arguments),
@@ -75,11 +98,11 @@ def run(arguments: argparse.Namespace) -> None:
         keep=arguments.keep,
     )
     for path in arguments.output:
-        if Path(path).suffix.lower() == ".gif":
-            orbit.animate(path, plane=arguments.plane)
+        if Path(path).suffix.lower() == FILM_SUFFIX:
+            orbit.animate(path, plane=arguments.view)
             tell(f"wrote {path}")
         else:
-            write_picture(lambda ax: orbit.plot(ax, plane=arguments.plane), path)
+            write_result(orbit, path, plane=arguments.view)
     if arguments.json:
         names = ("masses", "states", "rotation", "axis", "energy", "angular_momentum", "closure")
         record = {name: np.asarray(getattr(orbit, name)).tolist() for name in names}

@@ -36,7 +36,7 @@ def register(problems: Any) -> None:
         epilog="examples:\n"
         "  pyceul chart triangle -o chart.png --mark solar-system\n"
         "  pyceul chart triangle -o chart.pdf -o chart.npz --mu 0 0.05 --grid 1200 800\n"
-        "  pyceul chart triangle -o planets.svg --scale log --mark planets.csv",
+        "  pyceul chart triangle -o systems.svg --scale log --mark systems.csv",
     )
     add_chart_options(parser, ("MASSES", "ES"), (900, 600))
     span: dict[str, Any] = {"nargs": 2, "type": float, "metavar": ("MIN", "MAX")}
@@ -60,7 +60,7 @@ def register(problems: Any) -> None:
         action="extend",
         nargs="+",
         default=[],
-        metavar="SYSTEM_OR_FILE",
+        metavar="NAME_OR_FILE",
         help=f"a table as for 'pyceul stability triangle', or {SYSTEM_NAMES}",
     )
     parser.add_argument(

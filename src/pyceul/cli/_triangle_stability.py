@@ -31,7 +31,7 @@ def register(problems: Any) -> None:
         epilog="examples:\n"
         "  pyceul stability triangle --masses 1 9.546e-4 0 --e 0.0489\n"
         "  pyceul stability triangle --system earth-moon\n"
-        "  pyceul stability triangle planets.csv --json",
+        "  pyceul stability triangle systems.csv --json",
     )
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument(

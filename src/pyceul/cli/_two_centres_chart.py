@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from pyceul._arguments import real_array, require
-from pyceul.cli._chart_options import add_output_options, increasing
+from pyceul._arguments import real_array
+from pyceul.cli._chart_options import add_output_options, check_output_options, increasing
 from pyceul.cli._output import add_json_option, print_json, tell
-from pyceul.cli._pictures import check_picture
 from pyceul.cli._two_centres_options import add_centre_options, given_centres
 from pyceul.io._saving import PICTURE_SUFFIXES
 from pyceul.twocentre._diagram import GRID, require_diagram_fits, usual_limits
@@ -29,15 +28,14 @@ def register(problems: Any) -> None:
     add_output_options(parser, PICTURE_SUFFIXES, ("ENERGY", "CONSTANT"), GRID)
     add_centre_options(parser)
     for flag, meaning in (("--energy", "the energy"), ("--constant", "the separation constant")):
-        parser.add_argument(flag, nargs=2, type=float, metavar=("MIN", "MAX"), help=f"of {meaning}")
+        words = f"range of {meaning}"
+        parser.add_argument(flag, nargs=2, type=float, metavar=("MIN", "MAX"), help=words)
     add_json_option(parser)
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    for path in arguments.output:
-        check_picture(path)
-    require("--grid", min(arguments.grid), min(arguments.grid) > 1, "at least 2 cells each way")
+    check_output_options(arguments)
     require_diagram_fits(*arguments.grid)
     centres, axes = given_centres(arguments), []
     for name, usual, count in zip(

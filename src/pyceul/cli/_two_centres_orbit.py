@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from pyceul.cli._output import add_json_option, print_json, print_table, stability_record, tell
-from pyceul.cli._pictures import check_picture
+from pyceul.cli._output import add_json_option, print_json, print_table, stability_record
+from pyceul.cli._pictures import add_output_option, check_picture, write_picture
 from pyceul.cli._two_centres_options import add_centre_options, given_centres
-from pyceul.io._saving import PICTURE_SUFFIXES
 from pyceul.twocentre import Orbit, PeriodicOrbit
 from pyceul.twocentre._periodic import KINDS
 
@@ -47,37 +46,45 @@ def register(problems: Any) -> None:
     which.add_argument("--periodic", choices=KINDS, help="a closed orbit of this kind")
     parser.add_argument("--energy", type=float, help="of the closed orbit")
     parser.add_argument(
-        "--cycles", nargs=2, type=int, metavar=("LAM", "MU"), help="after which it closes"
+        "--cycles",
+        nargs=2,
+        type=int,
+        metavar=("LAM", "MU"),
+        help="the periods of each coordinate after which it closes",
     )
     parser.add_argument(
-        "--centre", type=int, choices=(1, 2), help="that of a satellite (default: the heavier)"
+        "--centre",
+        type=int,
+        choices=(1, 2),
+        help="the one that a satellite goes round (default: the heavier)",
     )
     parser.add_argument(
-        "--time", nargs="+", action="extend", type=float, metavar="T", help="list the state then"
+        "--time",
+        nargs="+",
+        action="extend",
+        type=float,
+        metavar="T",
+        help="list the states at these times",
     )
-    endings = ", ".join(PICTURE_SUFFIXES)
-    parser.add_argument("-o", "--output", metavar="FILE", help=f"draw the orbit ({endings})")
-    parser.add_argument("--duration", type=float, help="the time to draw")
+    add_output_option(parser, "a picture of the orbit (.png, .svg, .pdf)")
+    parser.add_argument("--duration", type=float, metavar="T", help="the time to draw")
     add_json_option(parser)
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if arguments.output is not None:
-        check_picture(arguments.output)
-    elif arguments.duration is not None:
+    for path in arguments.output:
+        check_picture(path)
+    if arguments.duration is not None and not arguments.output:
         raise ValueError("--duration goes with --output")
     found = _find(arguments)
     closed, orbit = (found, found.orbit) if isinstance(found, PeriodicOrbit) else (None, found)
     times = arguments.time or []
     states = orbit.state(times)
 
-    if arguments.output is not None:
-        from pyceul.plot._lines import save_picture
-
-        duration = closed.period if closed and arguments.duration is None else arguments.duration
-        save_picture(lambda ax: orbit.plot(ax, duration=duration), arguments.output)
-        tell(f"wrote {arguments.output}")
+    duration = closed.period if closed and arguments.duration is None else arguments.duration
+    for path in arguments.output:
+        write_picture(lambda ax: orbit.plot(ax, duration=duration), path)
     if arguments.json:
         stability = stability_record(closed.stability) if closed else None
         extras = {"period": closed.period if closed else None, "stability": stability}
