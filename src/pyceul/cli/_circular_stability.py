@@ -92,9 +92,13 @@ def run(arguments: argparse.Namespace) -> None:
     changes = potential.stability_changes(inner, outer).tolist() if inner < outer else []
     resonances = [potential.resonant_radii(inner, outer, **ratio).tolist() for ratio in ratios]
 
+    def draw(ax: Any) -> None:
+        potential.circular_orbit(Scale(arguments.scale, inner, outer).spaced(_DRAWN_RADII)).plot(ax)
+        if arguments.planet:
+            ax.set(xlabel="radius  (km)", ylabel="radians a second")
+
     for path in arguments.output:
-        drawn = Scale(arguments.scale, inner, outer).spaced(_DRAWN_RADII)
-        write_picture(potential.circular_orbit(drawn).plot, path)
+        write_picture(draw, path)
     if arguments.json:
         listed = [{"ratio": a, "radii": b} for a, b in zip(ratios, resonances, strict=True)]
         print_json({"orbits": _records(orbits), "stability_changes": changes, "resonances": listed})

@@ -19,16 +19,16 @@ from pyceul._errors import PyceulWarning
 from pyceul.plot._chart_text import AXIS_LABELS, default_title
 from pyceul.plot._fates import draw_fates
 from pyceul.plot._marks import MOST_LABELS, draw_marks, printable
+from pyceul.plot._style import FIGURE, add_heading
 from pyceul.stability._boundaries import Indices
 from pyceul.stability._chart import Chart
 from pyceul.stability._kinds import VERDICTS
 from pyceul.stability._nonlinear import NonlinearChart
 from pyceul.stability._scales import Scale
 
-_FIGURE: dict[str, Any] = {"figsize": (7.0, 4.6), "layout": "constrained"}
 _MOST_CELLS_ACROSS = 1500
 # Blue against orange stays apart under every common kind of colour-blindness.
-_STABLE, _MARGINAL = "#9ecae9", "#bdbdbd"
+_STABLE, _MARGINAL = "#9ecae9", "#8c8c8c"
 _ASYMPTOTE = "#7a0177"
 _GROWTH = ListedColormap(mpl.colormaps["YlOrBr"](np.linspace(0.04, 0.85, 256)))
 _LINE_STYLES = {"period-doubling": "-", "oscillatory": "--", "divergent": "-."}
@@ -36,7 +36,7 @@ _LINE_STYLES = {"period-doubling": "-", "oscillatory": "--", "divergent": "-."}
 
 def write_picture(chart: Chart, file: BinaryIO, file_format: str, **options: Any) -> None:
     """Draw a chart into an open file, without a display and without touching pyplot's state."""
-    figure = Figure(**_FIGURE)
+    figure = Figure(**FIGURE)
     draw_chart(chart, figure.add_subplot(), **options)
     # Journals ask for TrueType fonts in a PDF.
     with mpl.rc_context({"pdf.fonttype": 42}):
@@ -63,7 +63,7 @@ def draw_chart(
     if ax is None:
         import matplotlib.pyplot as plt
 
-        _, ax = plt.subplots(**_FIGURE)
+        _, ax = plt.subplots(**FIGURE)
     _set_scale(ax, x_scale)
     ax.set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
 
@@ -148,13 +148,14 @@ def _draw_cells(
     ax.pcolormesh(
         *edges, stable, cmap=ListedColormap([_MARGINAL, _STABLE]), vmin=0, vmax=1, rasterized=True
     )
+    handles: list[Artist] = [Patch(facecolor=_STABLE, label="stable")]
     if unstable.any():
         growth = np.ma.masked_where(~unstable, np.log(largest))
         norm = PowerNorm(0.75, 0, growth.max())
         mesh = ax.pcolormesh(*edges, growth, cmap=_GROWTH, norm=norm, rasterized=True)
         bar = ax.figure.colorbar(mesh, ax=ax, pad=0.02, aspect=28)
-        bar.set_label("growth rate where unstable  (e-foldings per period)")
-    handles: list[Artist] = [Patch(facecolor=_STABLE, label="stable")]
+        bar.set_label("growth rate  (e-foldings per period)")
+        handles.append(Patch(facecolor=_GROWTH(0.5), label="unstable"))
     # A marginal line along the frame, such as beta = 0, is too thin to need a key.
     if (~stable & ~unstable)[1:-1, 1:-1].any():
         handles.append(Patch(facecolor=_MARGINAL, label="marginal"))
@@ -184,16 +185,4 @@ def _draw_text(ax: Axes, chart: Chart, title: str | None, handles: list[Artist])
         axis.set_label_text(known or printable(name), parse_math=known is not None)
     lines = default_title(chart) if title is None else [title]
     text = "\n".join(map(printable, lines))
-    ax.set_title(
-        text, parse_math=False, usetex=False, fontsize=11, pad=22 if len(handles) <= 4 else 34
-    )
-    ax.legend(
-        handles=handles,
-        loc="lower center",
-        bbox_to_anchor=(0.5, 1),
-        ncols=max(len(handles), 1) if len(handles) <= 4 else 3,
-        frameon=False,
-        fontsize=8,
-        borderaxespad=0.1,
-        columnspacing=1.2,
-    )
+    add_heading(ax, text, handles, parse_math=False, usetex=False)

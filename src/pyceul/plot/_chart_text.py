@@ -1,9 +1,15 @@
 """The words on a chart's picture, for each problem."""
 
+from pyceul.plot._style import SEPARATION
 from pyceul.stability._chart import Chart
 from pyceul.stability._nonlinear import NonlinearChart
 
+STATE_LABELS = {
+    **{name: f"{name}  ({SEPARATION})" for name in ("x", "y", "z")},
+    **{name: f"{name}  (relative speed of the bodies = 1)" for name in ("vx", "vy", "vz")},
+}
 AXIS_LABELS = {
+    **{("restricted", name): label for name, label in STATE_LABELS.items()},
     ("triangle", "beta"): r"mass parameter  $\beta = 27\,(m_1 m_2 + m_2 m_3 + m_3 m_1)\,/\,M^2$",
     ("triangle", "mu"): r"mass ratio  $\mu = m_2\,/\,(m_1 + m_2)$",
     ("triangle", "e"): "eccentricity  $e$",
@@ -21,7 +27,7 @@ AXIS_LABELS = {
     ("pendulum", "mobility_across"): r"mobility across  $(C y^2/A + C x^2/B)\,/\,(x^2 + y^2)$",
     ("pendulum", "mobility_along"): r"mobility along  $(C x^2/A + C y^2/B)\,/\,(x^2 + y^2)$",
     ("pendulum", "mobility_coupling"): r"coupling  $(C/B - C/A)\,x y\,/\,(x^2 + y^2)$",
-    ("restricted", "a"): "semi-major axis  $a$",
+    ("restricted", "a"): f"semi-major axis  $a$  ({SEPARATION})",
     ("restricted", "e"): "eccentricity  $e$",
     ("restricted", "inc"): "inclination  (radians)",
     ("restricted", "longitude"): "mean longitude from the secondary  (radians)",

@@ -81,5 +81,5 @@ def _draw_half_trace(ax: Axes, family: OrbitFamily) -> None:
     low, high = ax.get_ylim()
     bounds = [min(low, -1.2), -1, 1, max(high, 1.2)]
     for bottom, top in list(pairwise(bounds))[::2]:
-        ax.axhspan(bottom, top, color=UNSTABLE_SHADE, lw=0, zorder=0)
+        ax.axhspan(bottom, top, color=UNSTABLE_SHADE, lw=0, zorder=0, label="unstable range")
     ax.set_ylim(bounds[0], bounds[-1])

@@ -15,7 +15,7 @@ from pyceul.stability._nonlinear import CHAOTIC_ABOVE, REGULAR_BELOW, NonlinearC
 
 _LASTED = "#9ecae9"
 _PLAIN = {Kind.FORBIDDEN: "#ffffff", Kind.FAILED: "#000000"}
-_ENDED = {Kind.ESCAPED: "#d9d9d9", Kind.ENCOUNTER: "#969696"}
+_ENDED = {Kind.ESCAPED: "#a6a6a6", Kind.ENCOUNTER: "#595959"}
 _SURVIVAL = ListedColormap(mpl.colormaps["YlOrBr"](np.linspace(0.04, 0.85, 256)))
 _HIGHEST_MEGNO = 8.0
 
@@ -56,7 +56,7 @@ def draw_fates(
 def _megno_colours() -> ListedColormap:
     """Return blues for regular orbits, yellows for undecided ones, and oranges for chaos."""
     values = np.linspace(0, _HIGHEST_MEGNO, 256, endpoint=False)
-    blue = mpl.colormaps["Blues"](np.interp(values, [0, REGULAR_BELOW], [0.95, 0.3]))
+    blue = mpl.colormaps["Blues"](np.interp(values, [0, REGULAR_BELOW], [0.8, 0.3]))
     warmth = np.interp(values, [REGULAR_BELOW, _HIGHEST_MEGNO], [0.1, 0.6])
     warm = mpl.colormaps["YlOrBr"](warmth + 0.15 * (values >= CHAOTIC_ABOVE))
     return ListedColormap(np.where((values < REGULAR_BELOW)[:, None], blue, warm))

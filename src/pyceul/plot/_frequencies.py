@@ -7,7 +7,9 @@ from matplotlib.axes import Axes
 
 from pyceul.axisymmetric import CircularOrbit
 from pyceul.plot._lines import UNSTABLE_SHADE, add_text, axes_or_new
+from pyceul.plot._style import LINE_COLOURS
 
+_COLOURS = LINE_COLOURS[0], LINE_COLOURS[3]
 _MOST_RADII = 2000
 _WIDE_RANGE = 50
 
@@ -25,7 +27,7 @@ def draw_frequencies(orbits: CircularOrbit, ax: Axes | None) -> Axes:
     )
     ax = axes_or_new(ax)
     ax.plot(shown.radius, shown.omega, color="black", lw=1.2, label="orbital")
-    for name, colour, style in (("radial", "#2171b5", "--"), ("vertical", "#6a3d9a", "-.")):
+    for name, colour, style in zip(("radial", "vertical"), _COLOURS, ("--", "-."), strict=True):
         frequency = getattr(shown, f"{name}_frequency")
         grows = (frequency.imag > 0) & ~np.isin(shown.radius, changes)
         oscillation = np.where(grows, np.nan, frequency.real)

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from pyceul._arguments import Floats
 from pyceul.kepler import Elements
 from pyceul.plot._lines import add_text, axes_or_new
+from pyceul.plot._style import LINE_COLOURS
 from pyceul.threebody import HomographicMotion
 
 _POINTS = 600
-_COLOURS = ("#2171b5", "#d95f02", "#1b9e77")
 # An open orbit is drawn out to this many pericentre distances.
 _REACH = 6
 
@@ -25,14 +25,14 @@ def draw_homographic(motion: HomographicMotion, ax: Axes | None) -> Axes:
     paths, figures = level.state_at(times)[..., :2], level.state_at(moments)[..., :2]
     for figure in figures:
         ax.fill(*figure.T, facecolor="#0000000d", edgecolor="0.45", lw=0.7)
-    for body, colour in enumerate(_COLOURS):
+    for body, colour in enumerate(LINE_COLOURS[:3]):
         ax.plot(*paths[:, body].T, color=colour, lw=1.1, label=f"body {body}, gm = {gm[body]:.4g}")
         size = 3 + 6 * np.cbrt(gm[body] / gm.max())
         ax.plot(*figures[:, body].T, "o", color=colour, ms=size, zorder=3)
     ax.plot(0, 0, "+", color="black", ms=7, zorder=4, label="barycentre")
     ax.set_aspect("equal", adjustable="datalim")
     title = f"Homographic motion of {motion.configuration.name}, e = {motion.elements.e:.6g}"
-    add_text(ax, title, "along the line of apsides of body 1 about body 0", "across it")
+    add_text(ax, title, "x, along the line of apsides of body 1 about body 0", "y")
     return ax
 
 

@@ -3,14 +3,13 @@
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pyceul.io._writing import replacing
-from pyceul.plot._chart import _FIGURE
+from pyceul.plot._style import FIGURE, add_heading
 
 # Blue against orange stays apart under every common kind of colour-blindness.
 VERDICT_COLOURS = {"stable": "#2171b5", "unstable": "#d95f02", "marginal": "#808080"}
@@ -22,7 +21,7 @@ def axes_or_new(ax: Axes | None) -> Axes:
     if ax is None:
         import matplotlib.pyplot as plt
 
-        _, ax = plt.subplots(**_FIGURE)
+        _, ax = plt.subplots(**FIGURE)
     return ax
 
 
@@ -33,18 +32,16 @@ def plane_indices(plane: str) -> list[int]:
     return ["xyz".index(name) for name in plane]
 
 
-def add_text(ax: Axes, title: str, across: str, up: str, **placing: Any) -> None:
+def add_text(ax: Axes, title: str, across: str, up: str) -> None:
     """Name the picture and its axes, and give each label one key."""
     ax.set(xlabel=across, ylabel=up)
-    ax.set_title(title, fontsize=11)
     handles, labels = ax.get_legend_handles_labels()
-    keys = dict(zip(labels, handles, strict=True))
-    ax.legend(keys.values(), keys, fontsize=8, framealpha=0.85, edgecolor="none", **placing)
+    add_heading(ax, title, list(dict(zip(labels, handles, strict=True)).values()))
 
 
 def save_picture(draw: Callable[[Axes], object], path: str | os.PathLike[str]) -> None:
     """Draw into a file, without a display and without touching pyplot's state."""
-    figure = Figure(**_FIGURE)
+    figure = Figure(**FIGURE)
     draw(figure.add_subplot())
     with replacing(path) as file, mpl.rc_context({"pdf.fonttype": 42}):
         figure.savefig(file, format=Path(path).suffix.lower()[1:], dpi=200)

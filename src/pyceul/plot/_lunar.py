@@ -23,22 +23,27 @@ def draw_variational_orbit(orbit: VariationalOrbit, ax: Axes | None) -> Axes:
     ax.annotate("", (x[head], y[head]), (x[head - 1], y[head - 1]), arrowprops=arrow)
     ax.plot(0, 0, "o", color="black", ms=3, label="planet")
     _draw_surroundings(ax, orbit.jacobi, _FRAME * np.hypot(x, y).max())
-    ax.set_aspect("equal", adjustable="datalim")
-    title = f"Variational orbit for $m$ = {orbit.m:.6g}, $C$ = {orbit.jacobi:.6g}"
-    add_text(ax, title, "$x$, away from the Sun", "$y$, along the planet's motion")
+    ax.set_aspect("equal")
+    title = f"Variational orbit\n$m$ = {orbit.m:.6g},  $C$ = {orbit.jacobi:.6g}"
+    across, up = "$x$, away from the Sun", "$y$, along the planet's motion"
+    add_text(ax, title, f"{across}  (Hill's units)", f"{up}  (Hill's units)")
     return ax
 
 
 def _draw_surroundings(ax: Axes, jacobi: float, reach: float) -> None:
-    """Draw the zero-velocity curve and the libration points, as far as they are near."""
+    """Draw the zero-velocity curve and the libration points, if near, and set the frame."""
     problem = HillProblem()
     line = np.linspace(-2 * reach, 2 * reach, _CELLS)  # An even count misses the planet.
     states = np.zeros((_CELLS, _CELLS, 6))
     states[..., 0], states[..., 1] = np.meshgrid(line, line)
     at_rest = problem.jacobi(states)
+    frame = reach
     if at_rest[_CELLS // 4 : -_CELLS // 4].min() < jacobi:
+        frame = 2 * reach
         ax.contour(line, line, at_rest, [jacobi], colors="0.45", linewidths=0.7, linestyles="--")
         ax.plot([], [], color="0.45", lw=0.7, ls="--", label="zero velocity")
     points = problem.libration_points()
     if points.max() < 2 * reach:
         ax.plot(*points.T[:2], "+", color="black", ms=7, label="L1 and L2")
+        frame = max(frame, 1.1 * points.max())
+    ax.set(xlim=(-frame, frame), ylim=(-frame, frame))

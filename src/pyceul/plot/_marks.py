@@ -4,11 +4,12 @@ from collections.abc import Iterator, Mapping
 from itertools import product
 
 import numpy as np
-from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.path import Path
 from matplotlib.text import Annotation
 from matplotlib.transforms import Bbox
+
+from pyceul.plot._style import HALO
 
 MOST_LABELS = 24
 _LONGEST_LABEL = 40
@@ -66,7 +67,7 @@ def _label(ax: Axes, name: str, point: tuple[float, float]) -> Annotation:
         usetex=False,
         in_layout=False,
         zorder=6,
-        path_effects=[patheffects.withStroke(linewidth=1.6, foreground="white", alpha=0.8)],
+        path_effects=HALO,
     )
 
 

@@ -8,8 +8,10 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from pyceul._arguments import one_of
+from pyceul.plot._chart_text import STATE_LABELS
 from pyceul.plot._lines import axes_or_new
 from pyceul.plot._marks import printable
+from pyceul.plot._style import HALO
 from pyceul.threebody import CR3BP, HillRegion
 from pyceul.threebody._restricted._regions import SHAPES
 
@@ -54,9 +56,10 @@ def _frame(ax: Axes, system: CR3BP, widest: HillRegion, around: str, title: str)
         centre, reach = 1 - mu, max(2 * neck, 1e-12)
     else:
         centre, reach = 0.0, 1.1 * max([1.4, *(np.abs(curve).max() for curve in widest.curves)])
-    ax.plot(-mu, 0, "o", color="#e69f00", mec="black", mew=0.5, ms=9, label="primary")
+    if centre - reach < -mu:
+        ax.plot(-mu, 0, "o", color="#e69f00", mec="black", mew=0.5, ms=9, label="primary")
     ax.plot(1 - mu, 0, "o", color="black", ms=4, label="secondary")
-    ax.plot(*points[:, :2].T, "+", color="#d95f02", ms=7, mew=1.3)
+    ax.plot(*points[:, :2].T, "+", color="black", ms=6, mew=1, path_effects=HALO)
     # L1 and L2 are named on their far sides, since they may all but touch.
     for number, point in enumerate(points, start=1):
         side = -1 if number in (1, 3) else 1
@@ -67,8 +70,10 @@ def _frame(ax: Axes, system: CR3BP, widest: HillRegion, around: str, title: str)
             textcoords="offset points",
             ha="right" if side < 0 else "left",
             fontsize=9,
+            path_effects=HALO,
         )
-    ax.set(xlim=(centre - reach, centre + reach), ylim=(-reach, reach), xlabel="x", ylabel="y")
+    ax.set(xlim=(centre - reach, centre + reach), ylim=(-reach, reach))
+    ax.set(xlabel=STATE_LABELS["x"], ylabel=STATE_LABELS["y"])
     ax.set_aspect("equal")
     ax.locator_params(nbins=6)
     ax.set_title(title, fontsize=11, parse_math=False, usetex=False)

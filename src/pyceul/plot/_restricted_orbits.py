@@ -5,12 +5,12 @@ from matplotlib.axes import Axes
 
 from pyceul._arguments import Floats
 from pyceul.plot._lines import VERDICT_COLOURS, add_text, axes_or_new, plane_indices
+from pyceul.plot._style import HALO, SEPARATION
 from pyceul.threebody import CR3BP, EllipticPeriodicOrbit, Manifold, OrbitFamily, PeriodicOrbit
 from pyceul.threebody._families._orbit import path_of
 
 _VIEWS = ("xy", "xz", "yz", "stability", "period")
 _MOST_ORBITS, _MOST_PATHS = 40, 200
-_MANIFOLD_COLOURS = {"stable": "#009e73", "unstable": "#cc79a7"}
 _BIFURCATION_MARKERS = {"fold": "v", "branch": "o", "period-doubling": "s", "torus": "D"}
 
 
@@ -35,7 +35,7 @@ def draw_elliptic_orbit(orbit: EllipticPeriodicOrbit, path: Floats, ax: Axes | N
 def draw_manifold(manifold: Manifold, ax: Axes | None, plane: str) -> Axes:
     """Implement `Manifold.plot`."""
     chosen, ax, orbit = plane_indices(plane), axes_or_new(ax), manifold.orbit
-    colour, label = _MANIFOLD_COLOURS[manifold.kind], f"{manifold.kind} manifold"
+    colour, label = VERDICT_COLOURS[manifold.kind], f"{manifold.kind} manifold"
     for path in manifold.states[:: -(-len(manifold.states) // _MOST_PATHS)]:
         ax.plot(*path[:, chosen].T, color=colour, lw=0.5, label=label)
     ax.plot(*path_of(orbit)[:, chosen].T, color="black", lw=1.4, zorder=3, label="orbit")
@@ -52,7 +52,8 @@ def draw_family(family: OrbitFamily, ax: Axes | None, view: str | None) -> Axes:
     ax, title = axes_or_new(ax), f"The {family.name} family, mu = {family.system.mu:.6g}"
     if view in ("stability", "period"):
         _draw_against_jacobi(ax, family, view)
-        add_text(ax, title, "Jacobi constant", "period" if view == "period" else "stability index")
+        up = r"period  (one revolution = $2\pi$)" if view == "period" else "stability index"
+        add_text(ax, title, "Jacobi constant  $C$", up)
     else:
         for index in np.unique(np.linspace(0, len(family) - 1, _MOST_ORBITS).round().astype(int)):
             _draw_path(ax, family[index], plane_indices(view), 0.7)
@@ -88,7 +89,7 @@ def _draw_against_jacobi(ax: Axes, family: OrbitFamily, view: str) -> None:
 def _finish(ax: Axes, mu: float, plane: str, title: str) -> None:
     """Mark the bodies and the libration points that lie near the lines."""
     places: Floats = np.vstack([[-mu, 0, 0], [1 - mu, 0, 0], CR3BP(mu).libration_points()])
-    lines = np.concatenate([line.get_xydata() for line in ax.lines])
+    lines = np.concatenate([line.get_xydata() for line in ax.lines if line.get_marker() == "None"])
     low, high = np.nanmin(lines, axis=0), np.nanmax(lines, axis=0)
     margin, shown = 0.3 * (high - low).max(), list[Floats]()
     names = ["primary", "secondary", *(f"L{number}" for number in range(1, 6))]
@@ -98,13 +99,23 @@ def _finish(ax: Axes, mu: float, plane: str, title: str) -> None:
         is_hidden = plane == ("xz" if name in ("L4", "L5") else "yz")
         if is_hidden or not is_near:
             continue
+        is_named = any(text.get_text() == name for text in ax.texts)
         if name.startswith("L"):
             ax.plot(*place, "+", color="black", ms=6, zorder=4)
-            if all(np.abs(place - other).max() > margin / 8 for other in shown):
-                ax.annotate(name, tuple(place), (3, 3), textcoords="offset points", fontsize=8)
+            if not is_named and all(np.abs(place - other).max() > margin / 8 for other in shown):
+                ax.annotate(
+                    name,
+                    tuple(place),
+                    (3, 3),
+                    textcoords="offset points",
+                    fontsize=8,
+                    path_effects=HALO,
+                    zorder=5,
+                )
         else:
             size = 8 if name == "primary" else 4.5
             ax.plot(*place, "o", color="black", ms=size, zorder=4, label=name)
         shown.append(place)
     ax.set_aspect("equal", adjustable="datalim")
-    add_text(ax, title, *plane)
+    ax.locator_params(nbins=6)
+    add_text(ax, title, f"{plane[0]}  (on both axes, {SEPARATION})", plane[1])

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import LogFormatter, LogLocator, NullFormatter, StrMethodFormatter
 
 from pyceul._arguments import Floats, one_of, real_array
 from pyceul.planets import SecularModes, SecularSystem
@@ -16,9 +16,8 @@ from pyceul.planets._secular._system import VIEWS
 from pyceul.planets._units import ARCSECOND
 from pyceul.plot._lines import axes_or_new
 from pyceul.plot._marks import printable
+from pyceul.plot._style import LINE_COLOURS
 
-# Okabe and Ito's colours, with a purple in place of their yellow.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#000000", "#e69f00", "#56b4e9", "#6a3d9a")
 _KINDS = {"apsidal": ("#2171b5", "o", "-", "g"), "nodal": ("#d95f02", "x", ":", "-s")}
 _PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 _MOST_NAMES, _LONGEST_NAME = 16, 24
@@ -54,8 +53,9 @@ def _draw_history(
     ax, shown = axes_or_new(ax), times / 10**power
     lines = []
     for turn, planet in enumerate(chosen):
-        colour, bounds = _COLOURS[turn % len(_COLOURS)], [least[planet], greatest[planet]]
-        lines += ax.plot(shown, history[:, planet], color=colour, lw=1)
+        repeat, place = divmod(turn, len(LINE_COLOURS))
+        colour, bounds = LINE_COLOURS[place], [least[planet], greatest[planet]]
+        lines += ax.plot(shown, history[:, planet], color=colour, lw=1, ls="--" if repeat else "-")
         ax.hlines(bounds, shown[0], shown[-1], colors=colour, linestyles=":", lw=0.8)
     ax.set_xlim(shown[0], shown[-1])
     ax.set_ylim(bottom=0)
@@ -117,6 +117,8 @@ def _draw_rates(system: SecularSystem, ax: Axes | None, ends: Floats | None) -> 
     ax.set(yscale="log", xlim=(inner, outer))
     ax.set_ylim(max(-s.max(), 1e-3 * np.median(g)) / 1.5, 2 * max([np.quantile(g, 0.8), *marked]))
     ax.set_ylim(bottom=min([ax.get_ylim()[0], *np.divide(marked, 1.5)]))
+    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    ax.yaxis.set_minor_formatter(LogFormatter())
     if outer > 10 * inner:
         ax.set_xscale("log")
         ax.xaxis.set_major_locator(LogLocator(subs=(1, 3) if outer < 2000 * inner else (1,)))

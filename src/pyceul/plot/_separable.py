@@ -42,10 +42,6 @@ def draw_box(
     names = ["time", *(motion.names[index] for index in shown)]
     frequencies = " and ".join(f"{motion.frequencies[index]:.6g}" for index in shown)
     add_text(ax, f"Frequenc{'ies' if len(shown) > 1 else 'y'} {frequencies}", *names[-2:])
-    # The motion fills its box, so the key goes above it.
-    ax.margins(y=0.12)
-    keys = dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
-    ax.legend(keys.values(), keys, loc="upper center", ncols=3, fontsize=8, edgecolor="none")
     for label in (ax.xaxis.label, ax.yaxis.label):
         label.set_parse_math(False)
     return ax

@@ -4,13 +4,13 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
-from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from pyceul._arguments import Floats
 from pyceul.kepler._tail import CometTail
 from pyceul.plot._marks import printable
+from pyceul.plot._style import HALO
 
 _HEIGHT = 4.6  # in inches
 _MOST_KEYS = 8
@@ -93,7 +93,7 @@ def _draw_directions(ax: Axes, tail: CometTail, points: Floats) -> None:
         place = (-0.75 * _ARROW_POINTS, 4) if name == "Sun" else (tip[0], tip[1] - 4)
         side = "bottom" if name == "Sun" else "top"
         label = ax.annotate(name, (0, 0), place, textcoords="offset points", ha="center", va=side)
-        label.set(size=8, path_effects=[patheffects.withStroke(linewidth=2, foreground="white")])
+        label.set(size=8, path_effects=HALO)
     ax.set_aspect("equal", adjustable="datalim")
     ax.autoscale_view()
 

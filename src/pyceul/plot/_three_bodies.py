@@ -13,10 +13,10 @@ from PIL import Image
 from pyceul._arguments import Floats, whole_number
 from pyceul.io._writing import replacing, require_writable
 from pyceul.plot._lines import add_text, axes_or_new, plane_indices
+from pyceul.plot._style import LINE_COLOURS
 from pyceul.threebody import ThreeBodyOrbit
 from pyceul.threebody._periodic._orbit import closed_paths, drawing_phases
 
-_COLOURS = ("#0072b2", "#e69f00", "#000000")
 # Bodies often share one curve, so each line is thinner than the one beneath it.
 _WIDTHS = (2.6, 1.4, 0.5)
 _MOST_FRAMES, _MILLISECONDS_A_FRAME = 1000, 40
@@ -29,8 +29,8 @@ def draw_orbit(orbit: ThreeBodyOrbit, ax: Axes | None, plane: str) -> Axes:
     ax = axes_or_new(ax)
     for body, path in enumerate(paths):
         label = f"body {body}, mass {orbit.masses[body]:.4g}"
-        ax.plot(*path, color=_COLOURS[body], lw=_WIDTHS[body], label=label)
-        ax.plot(*path[:, 0], "o", color=_COLOURS[body], mec="white", ms=8, zorder=3)
+        ax.plot(*path, color=LINE_COLOURS[body], lw=_WIDTHS[body], label=label)
+        ax.plot(*path[:, 0], "o", color=LINE_COLOURS[body], mec="white", ms=8, zorder=3)
     _label(ax, orbit, plane)
     return ax
 
@@ -58,7 +58,7 @@ def _frames(orbit: ThreeBodyOrbit, moments: Floats, plane: str) -> Iterator[Imag
     trails = []
     for body, path in enumerate(paths):
         ax.plot(*path, color="0.8", lw=0.6)
-        style = {"color": _COLOURS[body], "label": f"body {body}", "markevery": [-1]}
+        style = {"color": LINE_COLOURS[body], "label": f"body {body}", "markevery": [-1]}
         trails += ax.plot(*path[:, :1], "o-", **style, lw=1.5, ms=8, animated=True)  # type: ignore[arg-type]
     _label(ax, orbit, plane)
     canvas.draw()  # type: ignore[no-untyped-call]

@@ -1,5 +1,7 @@
 """The plane of the energy and the separation constant, coloured by class."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
@@ -7,15 +9,17 @@ from matplotlib.patches import Patch
 
 from pyceul.plot._lines import axes_or_new
 from pyceul.plot._marks import printable
+from pyceul.plot._style import HALO
 from pyceul.twocentre import Diagram
 from pyceul.twocentre._curves import has_classes
 
-# One hue for each kind of motion, and a shade of it for each class.
+# One hue for each kind of motion, and a shade of it for each class. Ten colours cannot all stay
+# apart under colour-blindness, so each region also bears its name.
 _CLASS_COLOURS = {
     "Ib-gamma": "#fdd0a2",
     "Ib-delta": "#fd8d3c",
-    "Ib-alpha": "#a1d99b",
-    "Ib-beta": "#41ab5d",
+    "Ib-alpha": "#c7eae5",
+    "Ib-beta": "#35978f",
     "Ic-alpha": "#cbc9e2",
     "Ic-beta": "#8c6bb1",
     "IIa-delta": "#2171b5",
@@ -25,8 +29,8 @@ _CLASS_COLOURS = {
 }
 _KIND_COLOURS = {
     "satellite": "#fdd0a2",
-    "lemniscate": "#a1d99b",
-    "planetary": "#cbc9e2",
+    "lemniscate": "#35978f",
+    "planetary": "#8c6bb1",
     "unbounded": "#b3d3e8",
 }
 _DASHES = {
@@ -36,7 +40,8 @@ _DASHES = {
     "ellipse": (6, 1.5, 1, 1.5),
     "hyperbola": (1, 2.5),
 }
-_CURVE_POINTS = 2000
+_CURVE_POINTS, _SAMPLES = 2000, 200
+_LEAST_CLEARANCE = 0.015  # of the picture's width, about a name
 
 
 def draw_diagram(diagram: Diagram, ax: Axes | None, title: str | None) -> Axes:
@@ -53,6 +58,8 @@ def draw_diagram(diagram: Diagram, ax: Axes | None, title: str | None) -> Axes:
             colours[cells] = to_rgb(colour)
             label = f"{name}, {diagram.kind[cells][0]}" if classed else name
             keys.append(Patch(color=colour, label=label))
+            if classed:
+                _name_region(ax, diagram, cells, _symbol(name))
     keys.append(Patch(facecolor="white", edgecolor="0.6", label="no motion"))
     ax.pcolormesh(energy, alpha, colours.swapaxes(0, 1), shading="nearest", rasterized=True)
 
@@ -76,3 +83,25 @@ def draw_diagram(diagram: Diagram, ax: Axes | None, title: str | None) -> Axes:
         handles=[*keys, *lines], fontsize=8, frameon=False, loc="upper left", bbox_to_anchor=(1, 1)
     )
     return ax
+
+
+def _symbol(charlier_class: str) -> str:
+    group, _, letter = charlier_class.partition("-")
+    return rf"{group}$\{letter}$"
+
+
+def _name_region(ax: Axes, diagram: Diagram, cells: Any, name: str) -> None:
+    """Write a name where its region is widest, if there is room."""
+    from scipy.ndimage import distance_transform_edt
+
+    axes = diagram.energy, diagram.separation_constant
+    x, y = even = [np.linspace(own[0], own[-1], _SAMPLES) for own in axes]
+    nearest = [
+        np.interp(wanted, own, np.arange(len(own))).round().astype(int)
+        for wanted, own in zip(even, axes, strict=True)
+    ]
+    # A name is wider than it is high, so room to its sides counts for more.
+    clearance = distance_transform_edt(np.pad(cells[np.ix_(*nearest)], 1), sampling=(1, 1.5))
+    i, j = np.unravel_index(clearance[1:-1, 1:-1].argmax(), (_SAMPLES, _SAMPLES))
+    if clearance.max() >= _LEAST_CLEARANCE * _SAMPLES:
+        ax.text(x[i], y[j], name, ha="center", va="center", fontsize=8, path_effects=HALO)

@@ -40,14 +40,7 @@ def draw_orbit(orbit: Orbit, ax: Axes | None, duration: float | None) -> Axes:
     _frame(ax, shown, c)
     in_xy = not orbit.start[[2, 5]].any()
     up = ("$y$" if in_xy else "across the axis") if planar else r"distance from the axis  $\rho$"
-    add_text(
-        ax,
-        orbit._title[0].upper() + orbit._title[1:],
-        "$x$",
-        up,
-        loc="upper left",
-        bbox_to_anchor=(1, 1),
-    )
+    add_text(ax, orbit._title[0].upper() + orbit._title[1:], "$x$", up)
     return ax
 
 
