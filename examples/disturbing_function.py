@@ -11,7 +11,7 @@ from pyceul.kepler import Elements
 figure = plt.figure(figsize=(9, 3.6), layout="constrained")
 left, right = figure.subplots(1, 2)
 for ax in (left, right):
-    ax.set_prop_cycle(color=["#0072b2", "#e69f00", "#000000", "#cc79a7"])
+    ax.set_prop_cycle(color=["#0072b2", "#e69f00", "#000000", "#a50f15"])
 e = np.geomspace(0.01, 0.6, 60)
 orbits = Elements(a=0.6, e=e, inc=e / 2, argp=2.0), Elements(a=1, e=e / 2)
 exact = planets.mean_disturbing_function(*orbits)
@@ -19,7 +19,7 @@ with warnings.catch_warnings(action="ignore", category=PyceulWarning):
     for degree in (2, 4, 8, 16):
         error = np.abs(planets.DisturbingExpansion.secular(degree)(*orbits) - exact)
         left.loglog(e, np.maximum(error, 1e-16), label=f"degree {degree}")
-left.set(xlabel="e, with e' = inc = e/2", ylabel="error", ylim=(1e-15, 10), xlim=e[[0, -1]])
+left.set(xlabel="e, with e' = inc = e/2", ylabel="error in R", ylim=(1e-15, 10), xlim=e[[0, -1]])
 left.set_xticks([0.01, 0.03, 0.1, 0.3], ["0.01", "0.03", "0.1", "0.3"])
 left.tick_params(which="minor", labelbottom=False)
 left.set_title("The secular expansion at alpha = 0.6", fontsize=11)

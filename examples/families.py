@@ -11,7 +11,7 @@ parser.add_argument("--quick", action="store_true", help="take few halos")
 quick = parser.parse_args().quick
 
 moon = CR3BP.named("earth-moon")
-figure, (left, middle, right) = plt.subplots(1, 3, figsize=(15, 4.8), layout="constrained")
+figure, (left, middle, right) = plt.subplots(1, 3, figsize=(15, 5.2), layout="constrained")
 
 halos = moon.family("halo", point=2, branch="south", members=20 if quick else 200)
 halos.plot(left)

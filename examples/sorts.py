@@ -16,7 +16,7 @@ hill = generating_orbits("second", 3, problem="elliptic", e2=0.04825, largest_e=
 hilda = safest(generating_orbits("second", 3, 2, problem="circular", e1=0.25))
 pluto = safest(generating_orbits("third", 2, 3, problem="circular", inclination=0.3))
 
-figure, axes = plt.subplots(1, 3, figsize=(14, 4.2), layout="constrained")
+figure, axes = plt.subplots(1, 3, figsize=(14, 4.6), layout="constrained")
 for start, mu, ax in zip([hill, hilda, pluto], [JUPITER, JUPITER, NEPTUNE], axes, strict=True):
     start.continue_in_mass(mu)[0].plot(ax)
 figure.savefig("sorts.png", dpi=100)

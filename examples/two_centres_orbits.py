@@ -41,7 +41,8 @@ figure = plt.figure(figsize=(12, 10.5), layout="constrained")
 for ax, orbit in zip(figure.subplots(len(gallery) // 4, 4).flat, gallery, strict=True):
     orbit.plot(ax).get_legend().remove()
     ax.set(xlabel="", ylabel="")
-figure.supxlabel("x")
+    ax.set_title(ax.get_title(), fontsize=11)  # Down into the room that the key has left.
+figure.supxlabel("x  (the centres are at -1 and 1)")
 figure.supylabel("y, or in space the distance from the axis")
 figure.axes[-2].set_title("Periodic lemniscate, 3 : 2", fontsize=11)
 figure.savefig("two-centres-orbits.png", dpi=80)
