@@ -95,8 +95,8 @@ def test_every_kind_of_output(run):
         ("stability triangle --masses 1 x 0", "invalid float"),
         ("stability triangle --masses 1 1 0 --e 1", "below 1"),
         (
-            "stability triangle --mu 0.1 --mass 1",
-            "--mass 1 (see 'pyceul stability triangle --help')",
+            "stability triangle --mu 0.1 --jsn",
+            "--jsn (see 'pyceul stability triangle --help')",
         ),
         ("stability triangle --mu 0.7", "from 0 to 0.5"),
         ("stability triangle --system earth-moon --exponent 3", "no periodic motion"),
