@@ -61,7 +61,7 @@ def register(problems: Any) -> None:
         "--scale",
         choices=("linear", "log"),
         default="linear",
-        help="of those radii (default: linear)",
+        help="of those radii, and of the picture (default: linear)",
     )
     parser.add_argument(
         "--log", action="store_const", const="log", dest="scale", help="short for --scale log"
@@ -94,6 +94,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     def draw(ax: Any) -> None:
         potential.circular_orbit(Scale(arguments.scale, inner, outer).spaced(_DRAWN_RADII)).plot(ax)
+        ax.set_xscale(arguments.scale)
         if arguments.planet:
             ax.set(xlabel="radius  (km)", ylabel="radians a second")
 
