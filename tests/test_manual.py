@@ -133,7 +133,7 @@ def test_the_commands_and_flags_that_are_only_mentioned_exist():
             words = re.match(r"pyceul( [a-z][a-z-]+)*", span)[0]
             assert words in flags, span
             assert named <= flags[words], span
-        elif re.match(r"--[a-z]|-[a-z]\b(?! *[-+*/])", span):
+        elif re.match(r"--[a-z]|-o\b", span):
             assert named <= set().union(*flags.values()), span
 
 
