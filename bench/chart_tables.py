@@ -1,13 +1,12 @@
 """The tables of the triangle's chart."""
 
-import subprocess
-import sys
 from functools import partial
-from pathlib import Path
 
 import numpy as np
+import scale_workloads
 from chart_peers import HeyokaChart, heyoka_settings, scipy_chart
 from chart_workloads import axes, each_cell_integrated, exact_chart, our_chart
+from scale_tables import measured
 from timing import ROUNDS, race, table
 
 import ceulib
@@ -73,8 +72,9 @@ def threads():
 
 
 def memory():
-    probe = Path(__file__).with_name("peak_memory.py")
-    peak, result = map(int, subprocess.check_output([sys.executable, probe, "2000"]).split())
+    peak = 1e6 * measured(scale_workloads.triangle_chart, 2000**2)[1]
+    chart = triangle_chart(*axes(2000))
+    result = chart.max_multiplier.nbytes + chart.stable.nbytes
     row = ["2000 x 2000", f"{result / 1e6:.0f}", f"{peak / 1e6:.0f}", f"{peak / result:.2f}"]
     table("Memory", ["grid", "result, MB", "peak beyond the interpreter, MB", "ratio"], [row])
 

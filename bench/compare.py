@@ -26,6 +26,7 @@ PARTS = {
     "reading": "reading_tables",
     "kernels": "kernel_tables",
     "taylor": "taylor_tables",
+    "scale": "scale_tables",
 }
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """Reading an MPCORB file of the present size, against pandas.read_fwf on the same columns."""
 
 import gzip
-import os
 import subprocess
 import sys
 import tempfile
@@ -38,13 +37,13 @@ def measured(reader, path, count):
     """Return the seconds of one reading in a new process, and that process's peak in MB."""
     setup, call = READERS[reader]
     code = (
-        f"{setup}; import time; path = {str(path)!r}; began = time.perf_counter(); "
-        f"assert len({call}) == {count}; print(time.perf_counter() - began)"
+        "import time, peak_memory; peak_memory.forget_parents_peak(); "
+        f"{setup}; path = {str(path)!r}; began = time.perf_counter(); "
+        f"assert len({call}) == {count}; "
+        "print(time.perf_counter() - began, peak_memory.peak_bytes() / 1e6)"
     )
-    with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE) as child:
-        seconds = float(child.stdout.read())
-        peak = os.wait4(child.pid, 0)[2].ru_maxrss
-    return seconds, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    printed = subprocess.check_output([sys.executable, "-c", code], cwd=Path(__file__).parent)
+    return [float(number) for number in printed.split()]
 
 
 def row(label, path, count):
