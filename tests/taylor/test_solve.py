@@ -7,6 +7,7 @@ import pytest
 import systems
 from hypothesis import given
 from hypothesis import strategies as st
+from mpmath import mp
 from systems import oscillator, two_body
 
 from pyceul import IntegrationError, kepler
@@ -135,6 +136,48 @@ def test_a_path_may_start_where_a_root_has_no_series_but_not_stay_there(each_isa
     assert root.y[0, -1] == pytest.approx(2 / 3, rel=1e-15, abs=0)
     with pytest.raises(IntegrationError, match="norm excludes zero"):
         solve(lambda t, y: [y[0] * np.sqrt(y[0] ** 2), -y[1]], (0, 1), [0, 1], precision=precision)
+
+
+@pytest.mark.parametrize("extra", [0, 1, 2, 3])
+def test_a_swing_with_quadratic_drag_starts_from_rest_in_a_system_of_any_size(each_isa, extra):
+    def swing(t, y):
+        return [y[1], -y[0] - 0.1 * y[1] * np.sqrt(y[1] ** 2), *-y[2:]]
+
+    x, v = solve(swing, (0, 2), [1, 0] + [1] * extra).y[:2, -1]
+    # While v < 0, the square of the speed obeys a linear equation in x.
+    assert v**2 == pytest.approx(10 * x + 50 - 60 * np.exp(0.2 * (x - 1)), rel=0, abs=1e-13)
+
+
+CANCELLING = {
+    "exp": lambda x: 1 - np.exp(x),
+    "powers": lambda x: (1 + x) ** -3 - (1 + x) ** -2,
+    "root": lambda x: 2 - 2 * np.sqrt(1 + x),
+    "quotient": lambda x: 1 / (1 + x) - 1,
+    "angle": lambda x: 2 * np.arctan2(1, 1 + x) - 2 * np.arctan2(1, 1 + 0 * x),
+}
+
+
+@pytest.mark.parametrize("force", CANCELLING.values(), ids=CANCELLING)
+@pytest.mark.parametrize(("precision", "size"), [("double", 1e-9), ("double-double", 1e-13)])
+def test_rounding_in_rates_that_cancel_does_not_shorten_the_steps(each_isa, force, precision, size):
+    found = solve(lambda t, y: [y[1], force(y[0])], (0, 30), [size, 0], precision=precision)
+    assert found.steps < 100
+    # Each force is -x to the first order, and keeps about seven digits in a double.
+    assert found.y[0, -1] / size == pytest.approx(np.cos(30), rel=0, abs=1e-5)
+
+
+def test_a_forcing_at_julian_dates_takes_no_more_steps_than_near_zero(each_isa):
+    def forced(t, y):
+        return [y[1], 0.51 * np.sin(0.7 * t) - y[0]]
+
+    def exact(t):
+        with mp.workdps(30):
+            return [float(mp.sin(0.7 * mp.mpf(t))), float(0.7 * mp.cos(0.7 * mp.mpf(t)))]
+
+    early, late = (solve(forced, (t, t + 100), exact(t)) for t in (0.0, 2.4e6))
+    assert late.steps < 2 * early.steps
+    # The phase itself is rounded, by 2e-10.
+    np.testing.assert_allclose(late.y[:, -1], exact(2.4e6 + 100), rtol=0, atol=1e-9)
 
 
 def test_max_step_bounds_the_steps():

@@ -56,6 +56,8 @@ typedef struct {
      * rates and then the event functions; a step whose series disagree with them is shortened. */
     void (*values_at_end)(const void *system, series *slots, const num *change, num time,
                           unsigned busy, num *values);
+    /* With that, and called just after it: how far rounding may have moved those values. */
+    void (*rounding_at_end)(const void *system, unsigned busy, vec *bounds);
     /* If not, only steps that the last coefficients did not set are checked: those may vanish. */
     bool may_be_blind;
     const void *system;

@@ -12,6 +12,8 @@
 /* One component or event function is held to this many bits fewer than a whole group. That is still
  * rounding, and it then seldom sets the step. */
 #define SLACK_BITS 10
+/* A series starts from rounded values, and is compared with others. */
+#define ROUNDINGS_ALLOWED 2
 
 /* The largest term over a short step, for rows that start at zero with no slope. */
 static inline vec size_from_rest(const taylor_jet *jet, series *rows, int count)
@@ -133,9 +135,11 @@ static inline vec time_to_change(const taylor_jet *jet, series *slots)
 }
 
 /* The lanes in which the series match the true `values` at the end of the step: the slopes of the
- * state, and then the event functions. In a `brief` step an event function may jump. */
+ * state, and then the event functions. In a `brief` step an event function may jump. The values
+ * are allowed their `rounding`, unless that is NULL. */
 static inline vbits series_agree(const taylor_jet *jet, series *slots, const num *change,
-                                 const num *values, num step, vec unit, vbits brief)
+                                 const num *values, const vec *rounding, num step, vec unit,
+                                 vbits brief)
 {
     /* Eight bits of room, so that rounding in the rates does not shorten good steps. */
     const double allowed = exp2(8 - fmin(PRECISION_BITS, jet->precision_bits - 3));
@@ -144,6 +148,7 @@ static inline vbits series_agree(const taylor_jet *jet, series *slots, const num
     for (int i = 0; i < jet->dimension; i++) {
         value_and_slope(slots[i], jet->order, step, &slope);
         mismatch += n_size(n_sub(n_scale(values[i], unit), slope));
+        if (rounding) mismatch -= ROUNDINGS_ALLOWED * rounding[i] * v_abs(unit);
         size += n_size(slots[i][0]) + n_size(change[i]);
     }
     vbits agree = v_at_most(mismatch * n_size(step), size * allowed);
@@ -153,7 +158,9 @@ static inline vbits series_agree(const taylor_jet *jet, series *slots, const num
             truth = values[jet->dimension + row];
         /* A function may be a small difference of large terms, so only a gross miss counts. */
         vec scale = n_size(value) + n_size(function[0]) + n_size(slope);
-        agree &= brief | v_at_most(n_size(n_sub(truth, value)), 0x1p-10 * scale + size * allowed);
+        vec room = 0x1p-10 * scale + size * allowed;
+        if (rounding) room += ROUNDINGS_ALLOWED * rounding[jet->dimension + row];
+        agree &= brief | v_at_most(n_size(n_sub(truth, value)), room);
     }
     return agree;
 }

@@ -21,6 +21,7 @@ typedef struct {
     const ceu_control *control;
     series *slots;
     num *change; /* of each row of the state over a step, with room for `values_at_end` after it */
+    vec *rounding; /* of those values */
     lane_set lanes;
     recorder record;
     event_watch watch;
@@ -171,8 +172,14 @@ INLINE step_report advance(const taylor_jet *jet, integration *run)
         num *values = change + jet->dimension;
         jet->values_at_end(jet->system, slots, change, n_from_dd(later), v_lanes(lanes->busy),
                            values);
-        vbits agree = ~doubtful | series_agree(jet, slots, change, values, step, unit,
-                                               v_less(length * unit_size, brief));
+        vbits is_brief = v_less(length * unit_size, brief);
+        vbits agree =
+            ~doubtful | series_agree(jet, slots, change, values, NULL, step, unit, is_brief);
+        /* No shorter step would cure a mismatch that comes from rounding in the rates. */
+        if (v_any(~agree)) {
+            jet->rounding_at_end(jet->system, v_lanes(lanes->busy), run->rounding);
+            agree |= series_agree(jet, slots, change, values, run->rounding, step, unit, is_brief);
+        }
         accurate = v_select(agree, accurate, v_min(accurate, 0.25 * n_size(step)));
         moves &= agree;
         for (int i = 0; i < jet->dimension + jet->event_rows; i++)
@@ -264,7 +271,7 @@ INLINE ceu_result integrate(const taylor_jet *jet, series *slots, const ceu_memb
 {
     size_t dimension = (size_t)jet->dimension, events = (size_t)jet->event_rows;
     num *numbers = allocate_zeroed((3 * dimension + events) * sizeof(num) +
-                                   (dimension + 2 * events) * sizeof(vec));
+                                   (2 * dimension + 3 * events) * sizeof(vec));
     if (!numbers) return CEU_NO_MEMORY;
     vec *vectors = (vec *)(numbers + 3 * dimension + events);
     const ceu_records *records = &control->records;
@@ -273,6 +280,7 @@ INLINE ceu_result integrate(const taylor_jet *jet, series *slots, const ceu_memb
         .control = control,
         .slots = slots,
         .change = numbers + dimension,
+        .rounding = vectors + dimension + 2 * events,
         .lanes = {.unit = v_all(1), .carry = vectors},
         .record = {.to = records, .state = numbers},
         .watch = {.events = control->events,

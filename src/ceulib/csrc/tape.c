@@ -10,6 +10,7 @@ enum { HIGHEST_ORDER = 2 + (CEU_PARTS == 1 ? CEU_HIGHEST_ORDER : CEU_HIGHEST_DOU
 
 #include "stepper.h"
 #include "tape_histories.h"
+#include "tape_rounding.h"
 
 /* One trajectory cannot fill eight lanes, and narrower vectors run at least as fast. */
 #if LANES > 4
@@ -25,6 +26,7 @@ typedef struct {
     const ceu_tape *tape;
     int last_order;
     num *values, *trial;          /* at the start of a step, and at its end */
+    vec *rounding;                /* of `trial` */
     linked_history *histories[2]; /* for even orders, and for odd ones */
     combination_list combinations;
     scaled_reciprocal over[TERMS + 1];
@@ -110,6 +112,15 @@ static void tape_values_at_end(const void *system, series *rows, const num *chan
         values[i] = linked->trial[tape->outputs[i]];
 }
 
+static void tape_rounding_at_end(const void *system, unsigned busy, vec *bounds)
+{
+    const linked_tape *linked = system;
+    const ceu_tape *tape = linked->tape;
+    fill_rounding(tape, linked->trial, linked->rounding, busy);
+    for (int i = 0; i < tape->output_count - tape->guard_count; i++)
+        bounds[i] = linked->rounding[tape->outputs[i]];
+}
+
 ceu_result CEU_VARIANT(tape_integrate)(const ceu_tape *tape, const ceu_members *members,
                                        const ceu_control *control)
 {
@@ -128,12 +139,12 @@ ceu_result CEU_VARIANT(tape_integrate)(const ceu_tape *tape, const ceu_members *
         .last_order = control->order - !tape->event_count,
         .values = allocate_values(tape),
         .trial = allocate_values(tape),
-
+        .rounding =
+            allocate_zeroed((size_t)(first_result(tape) + tape->instruction_count) * sizeof(vec)),
     };
-    const bool has_memory = rows && lists && linked.values && linked.trial && sums;
-    for (int k = 1; k <= TERMS; k++) {
-        linked.over[k] = reciprocal_of(k, v_all(1));
-    }
+    const bool has_memory =
+        rows && lists && linked.values && linked.trial && linked.rounding && sums;
+    for (int k = 1; k <= TERMS; k++) linked.over[k] = reciprocal_of(k, v_all(1));
     fill_rough_factors(&linked.factors);
     void (*expand)(const void *, series *, const step_start *) = expand_tape;
 #ifdef CAN_RUN_ALONE
@@ -159,6 +170,7 @@ ceu_result CEU_VARIANT(tape_integrate)(const ceu_tape *tape, const ceu_members *
             (size_t)(4 + tape->instruction_count / 8 + tape->part_count / 4 + tape->history_count),
         .expand = expand,
         .values_at_end = tape_values_at_end,
+        .rounding_at_end = tape_rounding_at_end,
         .may_be_blind = tape->may_be_blind,
         .system = &linked,
     };
@@ -172,7 +184,8 @@ ceu_result CEU_VARIANT(tape_integrate)(const ceu_tape *tape, const ceu_members *
             link_combinations(tape, rows, rows[row_count + tape->history_count], sums);
         result = integrate(&jet, rows, members, control);
     }
-    void *allocated[] = {rows, linked.values, linked.trial, lists, sums, linked.alone};
+    void *allocated[] = {rows,  linked.values, linked.trial, linked.rounding,
+                         lists, sums,          linked.alone};
     for (size_t i = 0; i < sizeof allocated / sizeof *allocated; i++) free(allocated[i]);
     return result;
 }

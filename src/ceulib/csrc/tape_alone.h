@@ -312,8 +312,9 @@ static void expand_alone(lone_tape *restrict lone, series *restrict rows, vec un
 #define MULTIPLY_OUT(width) multiply_out(&lone->matrix, width)
     FOR_THIS_WIDTH(lone->matrix.width, MULTIPLY_OUT);
     lane_value *state = (lane_value *)lone->state;
+    /* The spare lanes have no weight, but a NaN left there by a kink would still spread. */
+    lone->state[(dimension - 1) / LANES] = v_all(0);
     for (size_t i = 0; i < dimension; i++) state[i] = rows[i][1][0];
-    if (dimension % 2) state[dimension] = 0;
 
     const size_t last = lone->expand(lone, rows, unit);
     for (size_t i = 0; i < dimension; i++) rows[i][last + 1] = v_all(state[i]);

@@ -79,6 +79,15 @@ static num function_value(ceu_instruction step, const num *values, unsigned want
     }
 }
 
+/* Of any instruction but a sum. */
+INLINE num operation_value(ceu_instruction step, const num *values, unsigned wanted)
+{
+    const num a = values[step.first];
+    if (step.operation == CEU_DIVIDE) return n_div(a, values[step.second]);
+    if (step.operation == CEU_HALF_POWER) return half_power(a, n_rounded(values[step.second])[0]);
+    return step.operation == CEU_SQRT ? n_sqrt(a) : function_value(step, values, wanted);
+}
+
 /* Run the instructions from `first` on. The constant ones come first. */
 static void fill_values(const ceu_tape *tape, int first, num *values, unsigned wanted)
 {
@@ -93,17 +102,11 @@ static void fill_values(const ceu_tape *tape, int first, num *values, unsigned w
             for (int i = 1; i < step->second; i++)
                 sum = n_fma(values[term[i].weight], factor_of(&term[i], values), sum);
             *result = sum;
-        } else if (step->operation == CEU_DIVIDE)
-            *result = n_div(values[step->first], values[step->second]);
-        else if (step->operation == CEU_HALF_POWER)
-            *result = half_power(values[step->first], n_rounded(values[step->second])[0]);
-        else if (step->operation == CEU_SQRT)
-            *result = n_sqrt(values[step->first]);
-        else if (step->operation == CEU_SIN && step + 1 < end && step[1].operation == CEU_COS &&
-                 step[1].first == step->first)
+        } else if (step->operation == CEU_SIN && step + 1 < end && step[1].operation == CEU_COS &&
+                   step[1].first == step->first)
             n_sincos(values[step++->first], result++);
         else
-            *result = function_value(*step, values, wanted);
+            *result = operation_value(*step, values, wanted);
     }
 }
 
