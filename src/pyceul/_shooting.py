@@ -26,6 +26,8 @@ _MOST_POLISHES = 5
 _POLISHED = 1e-26
 _POINTS_A_STEP, _FEWEST_POINTS = 6, 400
 
+TOO_BRIEF = "The period is too short for anything to move"
+
 
 @dataclass(frozen=True)
 class Mesh:
@@ -189,3 +191,8 @@ def across(directions: Floats, free: Floats) -> Floats:
     sizes = np.linalg.norm(within, axis=1, keepdims=True)
     part: Floats = free @ null_space(within / np.where(sizes, sizes, 1), 1e-12)
     return part
+
+
+def is_too_brief(period: float, lengths: Floats, speeds: Floats) -> bool:
+    """Return whether an orbit closes only because nothing has time to move, at its usual speeds."""
+    return bool(period * (speeds / lengths).max() < 0.01)

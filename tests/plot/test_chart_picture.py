@@ -60,3 +60,14 @@ def test_what_cannot_be_drawn_is_refused(chart):
         triangle_chart([0, 0.2], [0.1, 0.2]).plot(scale="log")
     with pytest.raises(ValueError, match="must be a pair"):
         chart.plot(marks={"odd": (1, 2, 3)})
+
+
+@pytest.mark.parametrize("marks", [1.0, [(0.1, 0.1)], np.zeros(2)])
+def test_marks_without_names_are_refused(marks):
+    with pytest.raises(TypeError, match="marks must map names"):
+        triangle_chart([0.1, 0.2], [0.1, 0.2]).plot(marks=marks)
+
+
+def test_a_chart_may_start_at_a_subnormal_mass_parameter():
+    tiny, small = (triangle_chart([low, 0.6, 1.2], [0.0, 0.1]) for low in (1e-320, 1e-12))
+    assert {edge.kind for edge in tiny.boundaries} >= {edge.kind for edge in small.boundaries}

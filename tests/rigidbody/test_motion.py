@@ -138,3 +138,9 @@ def test_what_the_full_monodromy_refuses():
         BODY.pendulum(1).monodromy(4)
     with pytest.raises(ValueError, match="too near the separatrix"):
         BODY.pendulum(np.pi - 1e-12).monodromy()
+
+
+def test_a_lever_near_overflow_gives_the_amplitude_of_the_energy_integral():
+    # sin(amplitude / 2) is half the rate over the frequency, which is 1e154.
+    swing = HeavyBody([4, 4, 1], [1e308, 0, 0]).pendulum(rate=1e154)
+    assert swing.amplitude == pytest.approx(np.pi / 3, rel=1e-15, abs=0)

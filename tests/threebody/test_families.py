@@ -280,6 +280,12 @@ def test_a_multiple_period_is_pointed_out():
         MOON.correct(REFERENCE["dro", None][3], 3 * 2.5706853886)
 
 
+@pytest.mark.parametrize("period", [1e-13, 1e-30, 1e-300])
+def test_a_period_in_which_nothing_moves_gives_no_orbit(period):
+    with pytest.raises(ConvergenceError, match="no periodic orbit"):
+        MOON.correct([0.8, 0, 0, 0, 0.1, 0], period)
+
+
 def test_what_is_no_orbit_is_refused_with_the_best_iterate():
     point = np.append(MOON.libration_points()[0], [0, 0, 0])
     with pytest.raises(ConvergenceError, match="libration point"):

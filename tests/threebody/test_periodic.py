@@ -249,3 +249,9 @@ def test_the_film(eight):
             eight.animate("eight.gif", **options)
     with pytest.raises(ValueError, match=r"\.gif"):
         eight.animate("eight.mp4")
+
+
+@pytest.mark.parametrize("period", [1e-12, 1e-30])
+def test_a_period_in_which_nothing_moves_gives_no_orbit(period):
+    with pytest.raises(ConvergenceError, match="no periodic orbit"):
+        periodic_orbit([1, 1, 1], collinear_start(0.347, 0.533), period)

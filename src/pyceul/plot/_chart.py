@@ -55,7 +55,7 @@ def draw_chart(
     """Implement `Chart.plot`."""
     (x, x_index), (y, y_index) = (_shown(name, values) for name, values in chart.axes.items())
     x_scale = Scale(scale, x[0], x[-1])
-    visible = _visible(marks or {}, x, y)
+    visible = _visible({} if marks is None else marks, x, y)
     if asymptotes and not chart.asymptotes:
         warnings.warn(
             "this chart has no asymptotic boundaries to draw", PyceulWarning, stacklevel=3
@@ -129,6 +129,8 @@ def _edges(centres: Floats) -> Floats:
 def _visible(
     marks: Mapping[str, tuple[float, float]], x: Floats, y: Floats
 ) -> dict[str, tuple[float, float]]:
+    if not isinstance(marks, Mapping):
+        raise TypeError(f"marks must map names to points, got {marks!r:.80}")
     visible = {}
     for name, given in marks.items():
         point = real_array(f"the mark {name!r}", given)

@@ -95,8 +95,8 @@ class Plane:
 
     def _lever(self) -> tuple[float, float, float]:
         """Return the weight and the centre, trading a power of two so that its square is safe."""
-        x, y = (math.ldexp(part, -math.frexp(self.arm)[1]) for part in (self.x, self.y))
-        return math.ldexp(self.weight, math.frexp(self.arm)[1]), x, y
+        twos = math.frexp(self.arm)[1] - 1
+        return math.ldexp(self.weight, twos), math.ldexp(self.x, -twos), math.ldexp(self.y, -twos)
 
     def _from_rate(self, rate: Floats) -> Motions:
         require("rate", rate, rate >= 0, "non-negative (for the other sense, run time backwards)")

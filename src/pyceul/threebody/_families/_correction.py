@@ -10,7 +10,7 @@ from pyceul._arguments import Floats, positive_number
 from pyceul._continuation import Corrector, Iterate, Linearisation
 from pyceul._double_double import Pair
 from pyceul._errors import ConvergenceError, IntegrationError, PyceulWarning
-from pyceul._shooting import Mesh, Shooting, across
+from pyceul._shooting import TOO_BRIEF, Mesh, Shooting, across, is_too_brief
 from pyceul.threebody._families import _equations, _frame
 from pyceul.threebody._families._equations import Symmetry
 from pyceul.threebody._families._frame import VX, VZ, X, Y, Z
@@ -140,13 +140,13 @@ def _nearest(mu: float, shooting: Shooting, solution: Iterate) -> Iterate:
 
 
 def _why_trivial(mu: float, mesh: Mesh, guess: float) -> str:
-    nodes = mesh.nodes
-    if (
-        np.abs(_frame.flow_of(mu).rates_at(nodes) / _frame.units_at(mu, nodes.high)).max()
-        < _AT_REST
-    ):
+    nodes, period = mesh.nodes, mesh.spans.high[0]
+    units = _frame.units_at(mu, nodes.high)
+    if np.abs(_frame.flow_of(mu).rates_at(nodes) / units).max() < _AT_REST:
         return "It leads to a libration point, which has every period"
-    return "The period shrinks to zero" if mesh.spans.high[0] < _SHORTEST_SHARE * guess else ""
+    if period < _SHORTEST_SHARE * guess:
+        return "The period shrinks to zero"
+    return TOO_BRIEF if is_too_brief(period, units[:, :3], units[:, 3:]) else ""
 
 
 def _warn_if_repeated(orbit: PeriodicOrbit) -> None:

@@ -15,7 +15,7 @@ from pyceul._columns import Columns, flat_columns, state_columns
 from pyceul._continuation import Corrector
 from pyceul._double_double import Pair
 from pyceul._errors import ConvergenceError, IntegrationError, PyceulWarning
-from pyceul._shooting import Mesh
+from pyceul._shooting import TOO_BRIEF, Mesh, is_too_brief
 from pyceul.stability._result import Stability
 from pyceul.taylor._numbers import number_array, parts_of
 from pyceul.taylor._stepping import DOUBLE
@@ -233,6 +233,11 @@ def periodic_orbit(
         raise ConvergenceError(message, best) from None
     shooting, equations = shooting.polished(solution.point)
     mesh = shooting.mesh
+    if is_too_brief(mesh.spans.high[0], *np.hsplit(shooting.units, 2)):
+        raise ConvergenceError(
+            f"no periodic orbit is found near this start. {TOO_BRIEF}",
+            _result(bodies, flow, mesh, parts, None),
+        )
     if _correction.is_rigid(flow, mesh.nodes[0]):
         raise ConvergenceError(
             "the orbit found is an equilibrium in a rotating frame, which has every period; "

@@ -68,7 +68,7 @@ def _refined(mesh: Floats, lowest: float) -> Floats:
     ratio = 1.5
     coarse = np.flatnonzero(mesh[1:] > ratio * mesh[:-1])
     kept = mesh[coarse[-1] + 1 :] if len(coarse) else mesh
-    count = min(int(np.ceil(np.log(kept[0] / lowest) / np.log(ratio))), 128)
+    count = min(int(np.ceil((np.log(kept[0]) - np.log(lowest)) / np.log(ratio))), 128)
     return np.concatenate([np.geomspace(lowest, kept[0], count, endpoint=False), kept])
 
 
