@@ -1,6 +1,6 @@
 """A chart's matrices Y by interpolation along one parameter of the body.
 
-Y is an entire function of the mobilities, so a few dozen integrations give a whole stretch of an
+Y is an entire function of the mobilities, so two dozen integrations give a whole stretch of an
 axis. Stretches depend on the axis alone, and sums run in a fixed order, so chunks change no bit.
 """
 
@@ -12,7 +12,7 @@ import numpy as np
 from pyceul._arguments import Floats
 from pyceul.stability._kinds import EPSILON
 
-NODES = 32
+NODES = 24
 SHORTEST_STRETCH, _LONGEST_STRETCH = 2 * NODES, 384
 _ANGLES = (np.arange(NODES) + 0.5) * np.pi / NODES
 _BARYCENTRIC = np.sin(_ANGLES) * (-1) ** np.arange(NODES)
