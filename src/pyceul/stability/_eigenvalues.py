@@ -79,7 +79,7 @@ def has_reciprocal_multipliers(forward: Floats, backward: Floats) -> bool:
     Hamiltonian systems in any constant basis, or A(-t) G + G A(t) = 0, which is reversibility.
     """
     size = forward.shape[-1]
-    if size > _LARGEST_SEARCHED:
+    if size > _LARGEST_SEARCHED or _expands(forward, backward):
         return False
     identity = np.eye(size)
     for partners in (forward.swapaxes(1, 2), backward):
@@ -96,3 +96,12 @@ def has_reciprocal_multipliers(forward: Floats, backward: Floats) -> bool:
         if np.linalg.matrix_rank(mixed.reshape(size, size), tol=1e-7) == size:
             return True
     return False
+
+
+def _expands(forward: Floats, backward: Floats) -> bool:
+    """Say whether volumes grow, however slowly. Either structure makes the trace of A odd in t.
+
+    The search for G would take a feeble negative friction for the rounding of the larger entries.
+    """
+    diagonals = np.hstack([np.diagonal(part, axis1=1, axis2=2) for part in (forward, backward)])
+    return bool(diagonals.sum() > 64 * EPSILON * len(diagonals) * np.abs(diagonals).max())

@@ -1,13 +1,13 @@
 """Floquet theory for any linear periodic system."""
 
 from collections.abc import Callable, Sequence
-from functools import reduce
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
 from pyceul._arguments import Floats, positive_number
-from pyceul._errors import IntegrationError
+from pyceul._double_double import Pair
 from pyceul.stability._eigenvalues import classify_matrix, has_reciprocal_multipliers
 from pyceul.stability._kinds import EPSILON
 from pyceul.stability._linear_system import (
@@ -15,6 +15,7 @@ from pyceul.stability._linear_system import (
     LinearSystem,
     MatrixFunction,
     require_periodic,
+    transition,
 )
 from pyceul.stability._result import Stability, make_stability
 from pyceul.taylor._stepping import DOUBLE, DOUBLE_DOUBLE
@@ -71,7 +72,7 @@ def floquet(
 
     pieces, matrix_at = _pieces(matrix, period, args)
     whole_period = pieces[-1].end
-    monodromy, rough = (_monodromy(pieces, parts) for parts in (DOUBLE_DOUBLE, DOUBLE))
+    monodromy, rough = (transition(pieces, parts) for parts in (DOUBLE_DOUBLE, DOUBLE))
 
     # Errors are measured in balanced variables, so the verdict does not depend on their units.
     typical = np.mean([np.abs(piece.samples).mean(axis=0) for piece in pieces], axis=0)
@@ -99,7 +100,7 @@ def _pieces(
     """Return the smooth pieces of one period, and A as a function of any time."""
     if callable(matrix):
         end = positive_number("period", period)
-        system = LinearSystem(matrix, args, 0.0, end)
+        system = LinearSystem(matrix, args, Pair(0.0), Pair(end))
         later = np.array([system.at(t) for t in end * (1 + SAMPLE_FRACTIONS)])
         require_periodic("matrix", end, system.samples, later)
         return [system], system.at
@@ -108,20 +109,12 @@ def _pieces(
         raise TypeError(f"matrix must be a function of time or a list of them, got {matrix!r:.80}")
     if np.shape(period) != (len(matrix),):
         raise ValueError(f"period must list {len(matrix)} durations, one a piece, got {period!r}")
-    ends = np.cumsum([positive_number("period", duration) for duration in period]).tolist()
+    joins = list(accumulate(Pair(positive_number("period", duration)) for duration in period))
     pieces = [
         LinearSystem(function, args, start, end)
-        for function, start, end in zip(matrix, [0.0, *ends], ends, strict=False)
+        for function, start, end in zip(matrix, [Pair(0.0), *joins], joins, strict=False)
     ]
+    ends = [piece.end for piece in pieces]
     if len({piece.size for piece in pieces}) > 1:
         raise ValueError(f"the pieces of matrix differ in size: {[p.size for p in pieces]}")
     return pieces, lambda t: pieces[np.searchsorted(ends, t % ends[-1])].at(t % ends[-1])
-
-
-def _monodromy(pieces: list[LinearSystem], parts: int) -> Floats:
-    factors = [piece.transition(parts) for piece in reversed(pieces)]
-    with np.errstate(over="ignore", invalid="ignore"):
-        product = reduce(np.matmul, factors)
-    if not np.isfinite(product).all():
-        raise IntegrationError("the solution overflows within one period")
-    return product

@@ -10,7 +10,7 @@ from ceulib._jets import Tape
 from pyceul._arguments import Floats
 from pyceul.stability._boundaries import Boundary, trace_curves
 from pyceul.stability._chart import boundary_mesh
-from pyceul.stability._kinds import EPSILON, Cells, Spectra
+from pyceul.stability._kinds import EPSILON, Cells, Kind, Spectra
 from pyceul.stability._linear_system import FEWEST_STEPS, SAMPLE_FRACTIONS, require_periodic
 from pyceul.stability._pair import Discriminant, edge_indicators, edge_kind
 from pyceul.taylor._stepping import (
@@ -26,7 +26,9 @@ from pyceul.taylor._symbol import Symbol
 from pyceul.taylor._tracing import require_faithful, trace
 
 _IDENTITY = np.array([1.0, 0.0, 0.0, 1.0])
-_SAFETY = {DOUBLE: 32, DOUBLE_DOUBLE: 4}
+# Two runs in doubles may agree by luck, to a share of their error that is about as likely as itself.
+_SAFETY = {DOUBLE: 4096, DOUBLE_DOUBLE: 4}
+_WORST_ERROR_IN_DOUBLES = 1e-7
 
 
 @dataclass(frozen=True)
@@ -110,7 +112,12 @@ class HillChart:
 
     def cells(self, first: slice, second: slice, kept_multipliers: int) -> Cells:
         grid = np.stack(np.meshgrid(self.x[first], self.y[second], indexing="ij"), axis=-1)
-        found, _ = self.system.solve(grid.reshape(-1, 2), DOUBLE)
+        points = grid.reshape(-1, 2)
+        found, _ = self.system.solve(points, DOUBLE)
+        is_open = np.isin(found.kind, (Kind.BOUNDARY, Kind.DEFECTIVE))
+        is_rough = found.error > _WORST_ERROR_IN_DOUBLES * found.max_multiplier
+        if len(doubts := np.flatnonzero(is_open | is_rough)):
+            found.replace(doubts, self.system.solve(points[doubts], DOUBLE_DOUBLE)[0])
         shape = grid.shape[:2]
         multipliers = found.multipliers.reshape(*shape, 2)[..., :kept_multipliers]
         return Cells(found.kind.reshape(shape), found.max_multiplier.reshape(shape), multipliers)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyceul._arguments import Floats, real_array
+from pyceul._double_double import Pair
 from pyceul.taylor._stepping import DOUBLE, DOUBLE_DOUBLE, Control, evaluate, in_parts, integrate
 from pyceul.taylor._symbol import Symbol
 from pyceul.taylor._tracing import require_faithful, trace
@@ -24,12 +25,12 @@ SAMPLE_FRACTIONS = np.arange(1, 13) * 0.6180339887498949 % 1
 class LinearSystem:
     """The system on one interval, where A is smooth."""
 
-    def __init__(self, matrix: MatrixFunction, args: Sequence[Any], start: float, end: float):
+    def __init__(self, matrix: MatrixFunction, args: Sequence[Any], start: Pair, end: Pair):
         if not callable(matrix):
             raise TypeError(f"matrix must be a function of time, got {matrix!r:.80}")
         self._matrix: MatrixFunction = lambda t: matrix(t, *args)
-        self.start, self.end = start, end
-        self.sample_times = start + (end - start) * SAMPLE_FRACTIONS
+        self._span, self.start, self.end = (start, end), float(start.high), float(end.high)
+        self.sample_times = self.start + (self.end - self.start) * SAMPLE_FRACTIONS
         self.samples = np.array([self.at(t) for t in self.sample_times])
         self.size = self.samples.shape[-1]
         self._tape = trace(self._rates, [self.size], 0)
@@ -49,18 +50,19 @@ class LinearSystem:
             raise ValueError(f"matrix(t) must have from 1 to {MAX_SIZE} rows, got {len(values)}")
         return values.copy()
 
-    def transition(self, parts: int) -> Floats:
-        """Return the matrix that carries x from start to end, from a run in one precision."""
+    def carried(self, solutions: Floats) -> Floats:
+        """Carry rows of solutions from start to end, in the precision of their last axis."""
+        parts = solutions.shape[-1]
         run = integrate(
             self._tape,
-            in_parts(np.eye(self.size), parts),
-            np.empty((self.size, 0, parts)),
-            in_parts(self.end),
-            start=self.start,
+            solutions,
+            np.empty((len(solutions), 0, parts)),
+            self._span[1].parts(),
+            start=self._span[0].parts(),
             control=Control(max_step=abs(self.end - self.start) / FEWEST_STEPS[parts] or 1.0),
         )
         run.raise_if_failed("the linear system")
-        return run.state[..., 0].T.copy()
+        return run.state
 
     def _rates(self, t: Symbol, x: list[Symbol]) -> list[Any]:
         rows = np.asarray(self._matrix(t), dtype="O")
@@ -95,7 +97,18 @@ def transition_matrix(
     span = real_array("t_span", t_span)
     if span.shape != (2,):
         raise ValueError(f"t_span must be (start, end), got shape {span.shape}")
-    return LinearSystem(matrix, args, *span.tolist()).transition(DOUBLE_DOUBLE)
+    return transition([LinearSystem(matrix, args, *map(Pair, span.tolist()))], DOUBLE_DOUBLE)
+
+
+def transition(pieces: Sequence[LinearSystem], parts: int) -> Floats:
+    """Return the matrix that carries x through the pieces, from a run in one precision.
+
+    It is rounded only at the end, since one piece may undo the growth in another.
+    """
+    solutions = in_parts(np.eye(pieces[0].size), parts)
+    for piece in pieces:
+        solutions = piece.carried(solutions)
+    return solutions[..., 0].T.copy()
 
 
 def require_periodic(name: str, period: float, now: Floats, one_period_later: Floats) -> None:

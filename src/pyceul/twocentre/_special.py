@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,7 +16,7 @@ from pyceul._arguments import require
 from pyceul.stability._kinds import EPSILON, Kind
 from pyceul.stability._oscillations import oscillation_stability
 from pyceul.stability._result import Stability
-from pyceul.twocentre._coordinates import Place
+from pyceul.twocentre._balance import balanced_planes
 from pyceul.twocentre._periodic import PeriodicOrbit, closed_orbit
 
 if TYPE_CHECKING:
@@ -103,22 +102,19 @@ def circles(centres: TwoCentres, radius: float) -> tuple[PeriodicOrbit, ...]:
     gm1, gm2, c = centres.gm1, centres.gm2, centres.c
     require("radius", radius, 1e-20 <= radius / c <= 1e19, "from 1e-20 c to 1e19 c")
     found = []
-    for x in _balanced_planes(gm1, gm2, radius / c):
-        r1, r2 = math.hypot(x + 1, radius / c), math.hypot(x - 1, radius / c)
-        first, second = gm1 / c / r1**3, gm2 / c / r2**3
-        if first + second <= 0:
+    for plane in balanced_planes(gm1, gm2, radius / c):
+        (d1, d2), (r1, r2) = plane.offsets, plane.distances
+        # The pulls along the axis cancel, so one gives the sum of both gm / r^3.
+        pull = -2 * gm1 / c / r1**3 / d2 if abs(d2) > abs(d1) else 2 * gm2 / c / r2**3 / d1
+        if pull <= 0:
             continue
-        speed = math.sqrt(first + second) * radius / c
-        orbit = centres.orbit([c * x + 0.0, radius, 0, 0, 0, speed])
+        speed = math.sqrt(pull) * radius / c
+        orbit = centres.orbit([c * plane.x + 0.0, radius, 0, 0, 0, speed])
         # The effective potential's curvatures along lam and mu, which are its principal directions.
-        # A centre's direction makes the same angle with each, since they bisect those directions.
-        at = Place.of(c, orbit.start)
-        squares, errors = [], []
-        for to_centres, outward in ((at.sinh, at.cosh * at.sin), (at.sin, at.sinh * at.cos)):
-            terms = np.array([r1 * r2, -3 * to_centres**2, 3 * outward**2]) / (r1 * r2)
-            squares.append(float(terms.sum()))
-            errors.append(_ROUNDING * float(np.abs(terms).sum()))
-        stability = _judged(squares, errors, 2 * math.pi, 2 * math.pi * radius / speed)
+        squares = [1 - 3 * plane.cosines, 1 + 3 * plane.cosines]
+        doubt = max(abs(other.cosines - plane.cosines) for other in plane.extremes())
+        error = 3 * doubt + _ROUNDING * (1 + 3 * abs(plane.cosines))
+        stability = _judged(squares, [error, error], 2 * math.pi, 2 * math.pi * radius / speed)
         omega = speed / radius
         units = np.array([1, omega, 1, omega])
         monodromy = stability.monodromy * units[:, None] / units
@@ -126,34 +122,3 @@ def circles(centres: TwoCentres, radius: float) -> tuple[PeriodicOrbit, ...]:
             closed_orbit(orbit, replace(stability, monodromy=monodromy, analysis="nonlinear"))
         )
     return tuple(found)
-
-
-def _balanced_planes(gm1: float, gm2: float, radius: float) -> list[float]:
-    """Return every x at which the pull along the axis vanishes, with c = 1."""
-    from scipy.optimize import brentq
-
-    if not (gm1 and gm2):
-        return [-1.0 if gm1 else 1.0]
-
-    def imbalance(x: float) -> float:
-        ratio = math.hypot(x - 1, radius) / math.hypot(x + 1, radius)
-        return gm1 / gm2 * (x + 1) * ratio**3 + (x - 1)
-
-    # The ratio of the two pulls is monotonic between the centres and the roots of a quadratic in
-    # x^2 - 1. Between the centres they cancel if they are of like sign, and otherwise outside.
-    root = radius * math.sqrt(33 * radius**2 + 32)
-    if (gm1 > 0) == (gm2 > 0):
-        turn = math.sqrt(max(1 - 2 * radius**2 * (radius**2 + 4) / (root + 5 * radius**2), 0))
-        pieces = list(pairwise(sorted({-1, -turn, turn, 1})))
-    else:
-        turn = math.sqrt(1 + (5 * radius**2 + root) / 4)
-        far = turn + (16 * max(abs(gm1), abs(gm2)) / abs(gm1 + gm2) if gm1 + gm2 else 0) * turn
-        pieces = [*pairwise([-far, -turn, -1]), *pairwise([1, turn, far])]
-    roots = {
-        0.0
-        if gm1 == gm2 and low <= 0 <= high
-        else brentq(imbalance, low, high, xtol=1e-18, maxiter=500)
-        for low, high in pieces
-        if imbalance(low) * imbalance(high) <= 0
-    }
-    return sorted(roots)
