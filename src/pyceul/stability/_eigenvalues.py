@@ -41,6 +41,7 @@ def classify_matrix(
             kind = Kind.DEFECTIVE
         elif not clusters and on_circle.all() and is_conservative():
             # A multiplier off the circle would have its mirror image beside it.
+            errors += np.abs(sizes - 1)  # Friction below rounding passes for none.
             kind, multipliers, sizes = Kind.ELLIPTIC, multipliers / sizes, np.ones_like(sizes)
         else:
             kind = Kind.BOUNDARY

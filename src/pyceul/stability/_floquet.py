@@ -76,7 +76,8 @@ def floquet(
 
     # Errors are measured in balanced variables, so the verdict does not depend on their units.
     typical = np.mean([np.abs(piece.samples).mean(axis=0) for piece in pieces], axis=0)
-    _, (scale, _) = matrix_balance(typical, permute=False, separate=True)
+    with np.errstate(invalid="ignore"):  # SciPy casts the scales to integers, which it then drops.
+        _, (scale, _) = matrix_balance(typical, permute=False, separate=True)
     balance = scale / scale[:, None]
     phase = whole_period * np.max(typical * balance)
     uncertainty = 4 * np.max(np.abs(monodromy - rough) * balance)

@@ -26,9 +26,11 @@ from pyceul.taylor._symbol import Symbol
 from pyceul.taylor._tracing import require_faithful, trace
 
 _IDENTITY = np.array([1.0, 0.0, 0.0, 1.0])
-# Two runs in doubles may agree by luck, to a share of their error that is about as likely as itself.
+# Two runs in doubles may by luck agree far better than either does with the truth.
 _SAFETY = {DOUBLE: 4096, DOUBLE_DOUBLE: 4}
 _WORST_ERROR_IN_DOUBLES = 1e-7
+# Where the longest step does not bind, two runs at one tolerance would be the same run.
+_OTHER_TOLERANCE = EPSILON / 2
 
 
 @dataclass(frozen=True)
@@ -60,19 +62,21 @@ class HillSystem:
         require_faithful("coefficient", -evaluate(self.tape, in_parts(inputs))[:, 1, 0], now)
         require_periodic("coefficient", period, now, later)
 
-    def run(self, parameters: Floats, parts: int, fewest_steps: int) -> Run:
+    def run(
+        self, parameters: Floats, parts: int, fewest_steps: int, tol: float | None = None
+    ) -> Run:
         return integrate(
             self.tape,
             in_parts(_IDENTITY, parts),
             in_parts(parameters, parts),
             self.period,
-            control=Control(max_step=self.period[0] / fewest_steps),
+            control=Control(tol=tol, max_step=self.period[0] / fewest_steps),
         )
 
     def solve(self, parameters: Floats, parts: int) -> tuple[Spectra, Run]:
         """Classify each row of `parameters`. A second run with other steps measures the error."""
         run = self.run(parameters, parts, FEWEST_STEPS[DOUBLE_DOUBLE])
-        rough = self.run(parameters, DOUBLE, FEWEST_STEPS[DOUBLE])
+        rough = self.run(parameters, DOUBLE, FEWEST_STEPS[DOUBLE], _OTHER_TOLERANCE)
         with np.errstate(all="ignore"):
             entries, rough_entries = (self._balanced(r.state, rough) for r in (run, rough))
             error = _SAFETY[parts] * np.abs(entries - rough_entries).max(axis=0)

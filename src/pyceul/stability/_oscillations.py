@@ -28,6 +28,7 @@ def oscillation_stability(
         size = np.where(grows, outer.real, 1)
         angle_error = period * np.fmin(errors / rate, np.sqrt(2 * errors)) + angle * period_error
         error = size * (np.expm1(angle_error) + EPSILON)
+        error = np.where(squares > errors, np.minimum(error, 2), error)  # The circle's diameter.
         cosine = np.where(grows, np.cosh(angle), np.cos(angle))
         sine = np.where(grows, np.sinh(angle), np.sin(angle))
         blocks = [[cosine, np.where(rate > 0, sine / rate, period)], [rate * sine, cosine]]

@@ -74,8 +74,12 @@ def balanced_planes(gm1: float, gm2: float, radius: float) -> list[Plane]:
             ends = origin.imbalance(low), origin.imbalance(high)
             if min(ends) <= 0 <= max(ends):
                 is_middle = gm1 == gm2 and anchor == 0 and low <= 0 <= high
-                shift = 0.0 if is_middle else brentq(
-                    origin.imbalance, low, high, xtol=_TINY if anchor else 1e-18, maxiter=2000
+                shift = (
+                    0.0
+                    if is_middle
+                    else brentq(
+                        origin.imbalance, low, high, xtol=_TINY if anchor else 1e-18, maxiter=2000
+                    )
                 )
                 plane = replace(origin, shift=shift)
                 found[plane.offsets] = plane

@@ -17,23 +17,49 @@ from pyceul.stability._kinds import EPSILON, Kind
 from pyceul.stability._oscillations import oscillation_stability
 from pyceul.stability._result import Stability
 from pyceul.twocentre._balance import balanced_planes
+from pyceul.twocentre._closed_form import prepare
+from pyceul.twocentre._orbit import Orbit
 from pyceul.twocentre._periodic import PeriodicOrbit, closed_orbit
 
 if TYPE_CHECKING:
     from pyceul.twocentre._centres import TwoCentres
 
-_ROUNDING = 16 * EPSILON
+_ROUNDING, _SPEED_ROUNDING = 16 * EPSILON, 4 * EPSILON
 
 
-def _judged(squares: list[float], errors: list[float], span: float, period: float) -> Stability:
-    """Judge oscillations whose squared frequencies are given in a time that advances by `span`."""
+def _judged(
+    squares: list[float], errors: list[float], span: float, period: float, span_error: float = 0.0
+) -> Stability:
+    """Judge oscillations whose squared frequencies are given in a time that advances by `span`.
+
+    `span_error` is relative, and is what that time has beyond its own rounding.
+    """
     values, doubts = np.array(squares)[:, None], np.array(errors)[:, None]
     kind = Kind.ELLIPTIC if (values > doubts).all() else Kind.BOUNDARY
     kind = Kind.DIVERGENT if (values < -doubts).any() else kind
     found = oscillation_stability(
-        np.array([kind], np.uint8), values, doubts, np.array([span]), np.array(_ROUNDING), ()
+        np.array([kind], np.uint8),
+        values,
+        doubts,
+        np.array([span]),
+        np.array(_ROUNDING + span_error),
+        (),
     )
     return replace(found, period=float(period))
+
+
+def _sensitivity(orbit: Orbit, name: str, slack: float) -> float:
+    """Return the relative change of a half period when the speed changes by the share `slack`.
+
+    It is large near a separatrix, where the rounding of the start decides how long a passage takes.
+    """
+    starts = np.tile(orbit.start, (2, 1))
+    starts[:, 3:] *= [[1 - slack], [1 + slack]]
+    halves = prepare(orbit.centres, starts)[0][name]
+    with np.errstate(invalid="ignore"):
+        change = float(np.abs(halves / orbit._facts[name] - 1).max())
+    # A large change may have jumped across the separatrix, and then bounds nothing.
+    return change if change < 0.1 else math.inf
 
 
 def ellipse(centres: TwoCentres, size: float) -> PeriodicOrbit:
@@ -49,9 +75,11 @@ def ellipse(centres: TwoCentres, size: float) -> PeriodicOrbit:
     facts, width = orbit._facts, (size - c) * (size + c)
     span = 4 * float(facts["mu_half_period"])
     stiffness = (gm1 + gm2) / size * width
-    error = _ROUNDING * (abs(gm1) + abs(gm2)) * (size + c * (c / width) * size)
+    error = min(_ROUNDING * (abs(gm1) + abs(gm2)) * size, abs(stiffness) / 2)
+    terms = (abs(max(gm1, gm2)) * ratio + abs(min(gm1, gm2)) / ratio) / size
+    span_error = _sensitivity(orbit, "mu_half_period", _SPEED_ROUNDING * terms / square)
     period = width * span + 4 * float(facts["mu_time"])
-    return closed_orbit(orbit, _judged([stiffness], [min(error, abs(stiffness) / 2)], span, period))
+    return closed_orbit(orbit, _judged([stiffness], [error], span, period, span_error))
 
 
 def hyperbolic_swing(centres: TwoCentres, energy: float) -> PeriodicOrbit:
@@ -74,7 +102,9 @@ def hyperbolic_swing(centres: TwoCentres, energy: float) -> PeriodicOrbit:
     stiffness = 2 * energy * width
     error = min(_ROUNDING * abs(energy) * c * c, abs(stiffness) / 2)
     period = width * span + 4 * float(orbit._facts["lam_time"])
-    return closed_orbit(orbit, _judged([stiffness], [error], span, period))
+    terms = 2 * (abs(energy) + abs(gm1) / (c + x) + abs(gm2) / (c - x))
+    span_error = _sensitivity(orbit, "lam_half_period", _SPEED_ROUNDING * terms / square)
+    return closed_orbit(orbit, _judged([stiffness], [error], span, period, span_error))
 
 
 def equilibrium(centres: TwoCentres) -> PeriodicOrbit:

@@ -88,13 +88,13 @@ def _equations_near(
         freedom = across(np.eye(len(shooting.freedom))[[row]], shooting.freedom)
         freedom[row] = 0
         return replace(shooting, freedom=freedom)
-    wanted = _frame.jacobi(mu, start.high)
+    wanted = _frame.precise_jacobi(mu, start[None])
     size = (
         np.linalg.norm(_frame.jacobi_gradient(flow.rates_at(start[None])) * shooting.units[0]) or 1
     )
 
     def conditions(starts: Pair) -> tuple[Floats, Floats]:
-        gaps = _frame.jacobi(mu, starts.high) - wanted
+        gaps = (_frame.precise_jacobi(mu, starts) - wanted).high
         return gaps[:, None] / size, _frame.jacobi_gradient(flow.rates_at(starts))[:, None] / size
 
     return replace(shooting, conditions=conditions)

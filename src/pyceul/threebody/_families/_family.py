@@ -101,7 +101,7 @@ class OrbitFamily:
         """Return every orbit of the family with one of these values, in order."""
         target = Target.one_of(jacobi=jacobi, period=period, amplitude=amplitude)
         return [
-            polished_member(stretch, arc)
+            polished_member(stretch, arc, target)
             for stretch in self._stretches
             for arc in _search.crossings(stretch, target, *_search.profile(stretch, target.name))
         ]
@@ -190,7 +190,7 @@ def first_member(kind: Kind, target: Target) -> PeriodicOrbit:
     """Implement `CR3BP.orbit`."""
     with progress_bar(None, "stride", None) as advance:
         stretches, arc = _search.up_to(Following(kind, advance), target)
-    return polished_member(stretches[-1], arc)
+    return polished_member(stretches[-1], arc, target)
 
 
 def family_of(
@@ -244,7 +244,9 @@ def _followed(following: Following, target: Target | None) -> tuple[list[Stretch
 
 def _described(members: Members) -> dict[str, Any]:
     kind, shooting = members.stretch.kind, members.stretch.shooting
-    states, matrices = starts_of(kind, kind.mu, shooting.flow, members.shots, shooting.units)
+    states, matrices, strays = starts_of(
+        kind, kind.mu, shooting.flow, members.shots, shooting.units
+    )
     jacobi, periods, amplitudes = map(members.measure, MEASURES)
     return {
         "states": states,
@@ -252,7 +254,7 @@ def _described(members: Members) -> dict[str, Any]:
         "jacobi": jacobi,
         "amplitudes": amplitudes,
         "closures": _equations.closure_of(kind.mu, shooting.flow, states, periods),
-        "stability": members.stability,
+        "stability": replace(members, doubt=members.doubt + strays).stability,
         "monodromy": matrices,
         "_meshes": [members.mesh(member) for member in range(len(periods))],
     }

@@ -9,6 +9,7 @@ from ceulib._jets import RestrictedJet, Tape
 from pyceul._arguments import Floats
 from pyceul._double_double import Pair
 from pyceul.taylor._flow import Flow, variational_tape
+from pyceul.taylor._precise import precisely
 from pyceul.taylor._stepping import DOUBLE, DOUBLE_DOUBLE
 from pyceul.taylor._tracing import trace
 from pyceul.threebody._restricted._equations import rates
@@ -76,6 +77,17 @@ def jacobi(mu: float, states: Floats) -> Floats:
     speeds = (states[..., VX:] ** 2).sum(axis=-1)
     constant: Floats = (turning + 2 * (1 - mu) / r1) + (2 * mu / r2 - speeds)
     return constant
+
+
+def precise_jacobi(mu: float, states: Pair) -> Pair:
+    """Return the Jacobi constant of rows of states, in double-double."""
+    return Pair.of(precisely(_jacobi, mu, *states.parts().swapaxes(0, 1))[0])
+
+
+def _jacobi(mu: Any, x: Any, y: Any, z: Any, *velocity: Any) -> list[Any]:
+    r1, r2 = (np.sqrt(along * along + y * y + z * z) for along in (x + 1, x))
+    turning = (x + (1 - mu)) ** 2 + y * y
+    return [turning + 2 * (1 - mu) / r1 + 2 * mu / r2 - sum(v * v for v in velocity)]
 
 
 def jacobi_gradient(rates_of_change: Floats) -> Floats:

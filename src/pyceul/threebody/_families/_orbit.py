@@ -19,8 +19,10 @@ from pyceul.stability._result import Stability, verdict_columns
 from pyceul.taylor._flow import Flow
 from pyceul.taylor._stepping import DOUBLE, DOUBLE_DOUBLE
 from pyceul.threebody._families import _equations, _frame
+from pyceul.threebody._families._aiming import aimed
 from pyceul.threebody._families._kinds import Kind
 from pyceul.threebody._families._manifolds import Manifold, manifold_of
+from pyceul.threebody._families._search import Target
 from pyceul.threebody._families._stretch import Stretch, measure
 
 if TYPE_CHECKING:
@@ -179,15 +181,20 @@ def path_of(orbit: PeriodicOrbit) -> Floats:
 
 def starts_of(
     kind: Kind | None, mu: float, flow: Flow, shots: Shots, units: Floats
-) -> tuple[Floats, Floats]:
-    """Return the states that users see, and the monodromy matrices from there."""
+) -> tuple[Floats, Floats, Floats]:
+    """Return the states that users see, the monodromy matrices from there, and how far each is off.
+
+    A state that is made symmetric may be off the mesh's orbit where a lopsided family branches.
+    """
     starts, matrices = shots.nodes[:, 0], _equations.monodromy_of(shots, units)
+    strays = np.zeros(len(matrices))
     if kind and kind.lead:
         # These are shot from their top, away from the secondary, but listed where they rise.
         back = flow.legs(starts, shots.spans * Pair(kind.lead))
         starts = Pair.of(back.ends.parts() * kind.listed_components[:, None])
+        strays = np.abs((back.ends - starts).high / _frame.units_at(mu, starts.high)).max(axis=1)
         matrices = back.matrices @ matrices @ np.linalg.inv(back.matrices)
-    return _frame.to_barycentre(mu, starts) + 0.0, matrices
+    return _frame.to_barycentre(mu, starts) + 0.0, matrices, strays
 
 
 def polished(
@@ -198,9 +205,9 @@ def polished(
     flow = _frame.flow_of(mu, DOUBLE_DOUBLE, DOUBLE_DOUBLE if is_short else DOUBLE)
     shooting = replace(shooting, flow=flow, keeps_points=False)
     shooting, equations = shooting.polished(shooting.origin, normals)
-    doubt = np.array([distance_to_solution(equations, normals)])
+    [state], [monodromy], strays = starts_of(kind, mu, flow, equations.details, shooting.units)
+    doubt = distance_to_solution(equations, normals) + strays
     stability = _equations.stability_of(flow, equations.details, shooting.units, doubt)[0]
-    [state], [monodromy] = starts_of(kind, mu, flow, equations.details, shooting.units)
     start, period = shooting.mesh.nodes.high[:1], shooting.mesh.spans.high
     return PeriodicOrbit(
         mu=mu,
@@ -217,10 +224,13 @@ def polished(
     )
 
 
-def polished_member(stretch: Stretch, arc: float) -> PeriodicOrbit:
-    """Return the member of a family at an arclength."""
+def polished_member(stretch: Stretch, arc: float, target: Target | None = None) -> PeriodicOrbit:
+    """Return the member of a family at an arclength, or exactly on a target that is met there."""
     members, kind = stretch.members(np.array([arc])), stretch.kind
     if not members.are_sound[0]:
         raise ConvergenceError(f"the {kind} family is broken by a resonance at that member")
     shooting = _equations.shooting_on(kind.mu, members.mesh(0), kind.symmetry)
-    return polished(kind.mu, shooting, _equations.along_family(shooting(shooting.origin)), kind)
+    normal = _equations.along_family(shooting(shooting.origin))
+    if target:
+        shooting, normal = aimed(kind, shooting, normal, target)
+    return polished(kind.mu, shooting, normal, kind)
