@@ -13,10 +13,6 @@ DIGITS = 90
 exact = np.frompyfunc(mpf, 1, 1)
 
 
-class NoReferenceError(Exception):
-    """Double-double is not enough to find the true orbit."""
-
-
 def flow(rates, span, start, args=(), *, stm=True):
     """Return the state at the end of a span, and the transition matrix if it is wanted."""
     options = {"precision": "double-double", "t_eval": [span[1]], "max_steps": 200_000}
@@ -62,6 +58,8 @@ def paired_multipliers(monodromy, form, pairs, turned=0):
     M + 1/M - 2 has each of its eigenvalues twice, and no shear along the trivial directions. Those
     that stand for pairs on the unit circle are real, so the moduli come out as exactly 1.
     """
+    if monodromy is None:
+        return None
     with mpmath.extradps(3 * max(0, int(mpmath.log10(np.abs(monodromy).max())))):
         inverse_form = np.array((mpmath.matrix(form.tolist()) ** -1).tolist())
         identity, count = np.eye(len(form), dtype=int), len(form) // 2
@@ -75,7 +73,11 @@ def paired_multipliers(monodromy, form, pairs, turned=0):
         companion[0] = [-value for value in coefficients[1:]]
         roots = eigenvalues(companion)
         for trivial in [2 * mpmath.cos(turned) - 2, 0, 0, 0][: count - pairs]:
-            roots.pop(np.argmin([abs(root - trivial) for root in roots]))
+            roots.sort(key=lambda root, trivial=trivial: abs(root - trivial))
+            dropped = roots.pop(0)
+            # At a fold two roots meet, and only their sum keeps its digits.
+            if abs(roots[0] - trivial) < 1e-6:
+                roots[0] += dropped - trivial
         return [q for root in roots for q in pair_with_sum(root + 2)]
 
 
@@ -89,7 +91,8 @@ def true_monodromy(rates, state, period, args, *, rank, free=None, start=0, back
 
     The unknowns are the state and then the period, or those of them listed in `free`. The equations
     have the given `rank`. `back` is a matrix that undoes a rotation, and `held` is a function of
-    the unknowns that must vanish.
+    the unknowns that must vanish. It returns None if double-double is not enough, as right on a
+    bifurcation or through a near collision.
     """
     point, size = exact(np.append(np.asarray(state, object), period)), len(state)
     free = list(range(size + 1) if free is None else free)
@@ -121,7 +124,7 @@ def true_monodromy(rates, state, period, args, *, rank, free=None, start=0, back
                 break
             point[free] -= step
             end, _ = shoot(stm=False)
-    raise NoReferenceError
+    return None
 
 
 def restricted(_, state, mu):

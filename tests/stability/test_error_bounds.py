@@ -290,12 +290,7 @@ def libration_points(random):
 def restricted_multipliers(orbit, **options):
     args = (mpf(orbit.mu),)
     options = {"rank": 5} | options
-    try:
-        matrix = oracles.true_monodromy(
-            oracles.restricted, orbit.state, orbit.period, args, **options
-        )
-    except oracles.NoReferenceError:  # As right on a bifurcation, or through a near collision.
-        return None
+    matrix = oracles.true_monodromy(oracles.restricted, orbit.state, orbit.period, args, **options)
     return oracles.paired_multipliers(matrix, oracles.symplectic_form(6, 1), 2)
 
 
@@ -492,9 +487,12 @@ def pendulum_charts(random):
     moments = np.sort([edge, *np.linspace(low, high, 99)])
     k, found = value if name == "modulus" else mpmath.sin(mpf(value) / 2), chart(moments)
     for i in (np.searchsorted(moments, edge), random.integers(100)):
+        if found.kind[i, 0] == "failed":  # The growth is beyond float64.
+            continue
         own = [moments[i], *inertia[1:]]
         truth = oracles.pendulum_multipliers(own, centre, k, name == "modulus")
-        yield (own, centre, name, value), cell(found, i, 0), truth
+        single = HeavyBody(own, centre).pendulum_stability(**{name: value})
+        yield (own, centre, name, value), cell(found, i, 0, least_error=single.error), truth
 
 
 def disc_pull(rho, z, gm, a, b):
@@ -722,7 +720,9 @@ def test_an_orbit_has_the_multipliers_of_exactly_its_jacobi_constant():
             orbit, rank=6, held=lambda at: oracles.jacobi_constant(at[:6], mpf(mu)) - jacobi
         )
         assert share_of_error(orbit.stability, truth) <= 1
-    assert orbit.stability.error < 1e-13 * orbit.stability.max_multiplier
+        assert orbit.stability.max_multiplier == pytest.approx(
+            float(max(map(abs, truth))), rel=1e-14, abs=0
+        )
 
 
 def test_a_tiny_circle_round_each_centre_is_found():

@@ -184,17 +184,19 @@ def starts_of(
 ) -> tuple[Floats, Floats, Floats]:
     """Return the states that users see, the monodromy matrices from there, and how far each is off.
 
-    A state that is made symmetric may be off the mesh's orbit where a lopsided family branches.
+    A state is off the mesh's orbit by its rounding, which is coarse beside a small secondary, and
+    by being made symmetric where a lopsided family branches.
     """
     starts, matrices = shots.nodes[:, 0], _equations.monodromy_of(shots, units)
-    strays = np.zeros(len(matrices))
+    found = starts
     if kind and kind.lead:
         # These are shot from their top, away from the secondary, but listed where they rise.
         back = flow.legs(starts, shots.spans * Pair(kind.lead))
-        starts = Pair.of(back.ends.parts() * kind.listed_components[:, None])
-        strays = np.abs((back.ends - starts).high / _frame.units_at(mu, starts.high)).max(axis=1)
+        found, starts = back.ends, Pair.of(back.ends.parts() * kind.listed_components[:, None])
         matrices = back.matrices @ matrices @ np.linalg.inv(back.matrices)
-    return _frame.to_barycentre(mu, starts) + 0.0, matrices, strays
+    states = _frame.to_barycentre(mu, starts) + 0.0
+    strays = (_frame.from_barycentre(mu, states) - found).high / _frame.units_at(mu, starts.high)
+    return states, matrices, np.abs(strays).max(axis=1)
 
 
 def polished(
