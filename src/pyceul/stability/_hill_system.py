@@ -10,7 +10,7 @@ from ceulib._jets import Tape
 from pyceul._arguments import Floats
 from pyceul.stability._boundaries import Boundary, trace_curves
 from pyceul.stability._chart import boundary_mesh
-from pyceul.stability._kinds import EPSILON, Cells, Spectra
+from pyceul.stability._kinds import EPSILON, Cells, Kind, Spectra
 from pyceul.stability._linear_system import FEWEST_STEPS, SAMPLE_FRACTIONS, require_periodic
 from pyceul.stability._pair import Discriminant, edge_indicators, edge_kind
 from pyceul.taylor._stepping import (
@@ -26,7 +26,11 @@ from pyceul.taylor._symbol import Symbol
 from pyceul.taylor._tracing import require_faithful, trace
 
 _IDENTITY = np.array([1.0, 0.0, 0.0, 1.0])
-_SAFETY = {DOUBLE: 32, DOUBLE_DOUBLE: 4}
+# Two runs in doubles may by luck agree far better than either does with the truth.
+_SAFETY = {DOUBLE: 4096, DOUBLE_DOUBLE: 4}
+_WORST_ERROR_IN_DOUBLES = 1e-7
+# Where the longest step does not bind, two runs at one tolerance would be the same run.
+_OTHER_TOLERANCE = EPSILON / 2
 
 
 @dataclass(frozen=True)
@@ -58,19 +62,21 @@ class HillSystem:
         require_faithful("coefficient", -evaluate(self.tape, in_parts(inputs))[:, 1, 0], now)
         require_periodic("coefficient", period, now, later)
 
-    def run(self, parameters: Floats, parts: int, fewest_steps: int) -> Run:
+    def run(
+        self, parameters: Floats, parts: int, fewest_steps: int, tol: float | None = None
+    ) -> Run:
         return integrate(
             self.tape,
             in_parts(_IDENTITY, parts),
             in_parts(parameters, parts),
             self.period,
-            control=Control(max_step=self.period[0] / fewest_steps),
+            control=Control(tol=tol, max_step=self.period[0] / fewest_steps),
         )
 
     def solve(self, parameters: Floats, parts: int) -> tuple[Spectra, Run]:
         """Classify each row of `parameters`. A second run with other steps measures the error."""
         run = self.run(parameters, parts, FEWEST_STEPS[DOUBLE_DOUBLE])
-        rough = self.run(parameters, DOUBLE, FEWEST_STEPS[DOUBLE])
+        rough = self.run(parameters, DOUBLE, FEWEST_STEPS[DOUBLE], _OTHER_TOLERANCE)
         with np.errstate(all="ignore"):
             entries, rough_entries = (self._balanced(r.state, rough) for r in (run, rough))
             error = _SAFETY[parts] * np.abs(entries - rough_entries).max(axis=0)
@@ -110,7 +116,12 @@ class HillChart:
 
     def cells(self, first: slice, second: slice, kept_multipliers: int) -> Cells:
         grid = np.stack(np.meshgrid(self.x[first], self.y[second], indexing="ij"), axis=-1)
-        found, _ = self.system.solve(grid.reshape(-1, 2), DOUBLE)
+        points = grid.reshape(-1, 2)
+        found, _ = self.system.solve(points, DOUBLE)
+        is_open = np.isin(found.kind, (Kind.BOUNDARY, Kind.DEFECTIVE))
+        is_rough = found.error > _WORST_ERROR_IN_DOUBLES * found.max_multiplier
+        if len(doubts := np.flatnonzero(is_open | is_rough)):
+            found.replace(doubts, self.system.solve(points[doubts], DOUBLE_DOUBLE)[0])
         shape = grid.shape[:2]
         multipliers = found.multipliers.reshape(*shape, 2)[..., :kept_multipliers]
         return Cells(found.kind.reshape(shape), found.max_multiplier.reshape(shape), multipliers)
