@@ -5,7 +5,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q \
   --numprocesses auto --maxprocesses 4 --dist worksteal
 KERNELS := setup.py pyproject.toml $(wildcard src/ceulib/csrc/* src/ceulib/*.pyx src/ceulib/*.pxd)
 
-.PHONY: demo test lint docs bench fuzz sanitize sanitize-quick install-check clean
+.PHONY: demo test lint docs bench fuzz bounds sanitize sanitize-quick install-check clean
 .PHONY: check-clang check-oldest check-aarch64
 
 demo: .venv/built
@@ -27,6 +27,9 @@ docs: .venv/with-docs
 
 fuzz: .venv/with-test
 	HOSTILE=all $(PYTEST) tests/test_hostile_input.py
+
+bounds: .venv/with-test
+	BOUNDS=all $(PYTEST) -rP tests/stability/test_error_bounds.py
 
 sanitize: .venv/with-test
 	.ci/elsewhere sanitize

@@ -288,7 +288,8 @@ class TwoCentres:
 
         Its energy is ``-(gm1 + gm2) / (2 a)``. The stability is that within the plane, and the
         monodromy matrix is for lam and its rate in the regularised time. If a centre repels, the
-        body may swing along only part of the ellipse.
+        body may swing along only part of the ellipse. If it goes right round, the period and the
+        multipliers are those of two turns.
 
         Examples
         --------

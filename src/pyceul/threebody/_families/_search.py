@@ -41,6 +41,9 @@ def root(stretch: Stretch, value: Callable[[Members], Floats], left: float, righ
     def at(arc: float) -> float:
         return float(np.nan_to_num(value(member(arc))[0]))
 
+    # The change of sign was seen in a batch, and may lie within rounding of an end.
+    if np.sign(at(left)) == np.sign(at(right)):
+        return min(left, right, key=lambda arc: abs(at(arc)))
     noise = float(np.nan_to_num(min(member(left).doubt[0], member(right).doubt[0])))
     return float(brentq(at, left, right, xtol=max(noise / 100, 1e-14), disp=False))
 
