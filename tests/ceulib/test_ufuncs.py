@@ -70,6 +70,16 @@ def test_it_is_a_ufunc_that_pickles_and_whose_example_runs(name):
     assert not outcome.failed
 
 
+@pytest.mark.parametrize("shift", [0, 1, 5, 70])
+@pytest.mark.parametrize("name", [n for n in ufuncs.__all__ if not getattr(ufuncs, n).signature])
+def test_a_result_may_overwrite_an_argument_that_lies_ahead_of_it(each_isa, name, shift):
+    # NumPy need not make a copy for this overlap.
+    ufunc, (*others, last) = getattr(ufuncs, name), SAMPLES[name][0]
+    shared = np.concatenate([np.zeros(shift), last])
+    ufunc(*others, shared[shift:], out=(shared[:COUNT], *[None] * (ufunc.nout - 1)))
+    np.testing.assert_array_equal(shared[:COUNT], call(name, *others, last)[:, 0])
+
+
 @each_ufunc
 def test_an_element_has_the_same_bits_whatever_its_neighbours(each_isa, name):
     arguments = SAMPLES[name][0]

@@ -92,8 +92,10 @@ void sort_block(block *work, const vec *rank, int inputs)
 static unsigned faults(const block *work, int inputs, int outputs)
 {
     vbits leftovers = {0};
-    for (int k = 0; k < outputs; k++) _Pragma("GCC unroll 4")
-    EACH_VECTOR (i, work) leftovers |= (vbits)(work->out[k][i] - work->out[k][i]);
+    for (int k = 0; k < outputs; k++) {
+        _Pragma("GCC unroll 4")
+        EACH_VECTOR (i, work) leftovers |= (vbits)(work->out[k][i] - work->out[k][i]);
+    }
     if (!v_any(~v_finite((vec)leftovers))) return 0;
 
     unsigned flags = 0;
@@ -110,13 +112,21 @@ static unsigned faults(const block *work, int inputs, int outputs)
     return flags;
 }
 
-/* Kernels and `faults` read the inputs after a result is written, so it must not be one of them. */
+static bool overlap(ceu_operand a, ceu_operand b, size_t count)
+{
+    const uintptr_t ends[2][2] = {{(uintptr_t)a.first, (uintptr_t)element(a, count - 1)},
+                                  {(uintptr_t)b.first, (uintptr_t)element(b, count - 1)}};
+    const bool a_falls = a.stride < 0, b_falls = b.stride < 0;
+    return ends[0][a_falls] <= ends[1][!b_falls] && ends[1][b_falls] <= ends[0][!a_falls];
+}
+
+/* Kernels and `faults` read the inputs after a result is written, so it must lie apart. */
 static bool can_write_directly(const ceu_call *call, ceu_signature signature)
 {
-    if (call->table_length) return false;
+    if (call->table_length || call->count < LANES) return false;
     for (int k = signature.inputs; k < signature.inputs + signature.outputs; k++)
         for (int earlier = 0; earlier < k; earlier++)
-            if (call->operands[k].first == call->operands[earlier].first) return false;
+            if (overlap(call->operands[k], call->operands[earlier], call->count)) return false;
     return true;
 }
 

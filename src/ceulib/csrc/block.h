@@ -14,11 +14,11 @@ enum { BLOCK_SIZE = 256, BLOCK_VECTORS = BLOCK_SIZE / LANES, KEPT_VECTORS = 560 
 typedef vec column[BLOCK_VECTORS];
 
 typedef struct {
-    /* Each is the caller's own array where that will do, or else a copy. */
-    const unaligned_vec
-        *in[CEU_MOST_INPUTS]; /* the last vector is filled up with the last element */
-    unaligned_vec
-        *out[CEU_MOST_OUTPUTS]; /* a table kernel writes each row's first and last entry */
+    /* Each is the caller's own array where that will do, or else a copy. An input's last vector is
+     * filled up with its last element. A table kernel gives `out` each row's first and last entry.
+     */
+    const unaligned_vec *in[CEU_MOST_INPUTS];
+    unaligned_vec *out[CEU_MOST_OUTPUTS];
     column in_copies[CEU_MOST_INPUTS], out_copies[CEU_MOST_OUTPUTS];
     int count, vectors;
     size_t first;           /* index in the call of the block's first element */

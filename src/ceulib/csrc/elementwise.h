@@ -63,7 +63,8 @@ typedef struct {
 
 typedef struct {
     size_t count;
-    /* The inputs, then the outputs. An output may be an input, but must not partly overlap one. */
+    /* The inputs, then the outputs. An output may overlap an input only if it does not lie ahead.
+     */
     ceu_operand operands[CEU_MOST_INPUTS + CEU_MOST_OUTPUTS];
     size_t table_length;      /* entries in each element's table; 0 for the other functions */
     ptrdiff_t table_stride;   /* bytes between them */

@@ -192,9 +192,8 @@ INLINE step_report advance(const taylor_jet *jet, integration *run)
         later = dd_add(lanes->time, dd_scale(n_to_dd(step), unit));
     }
     if (run->recording) record_step(jet, &run->record, lanes, slots, moves, step, unit);
-    /* A branch lets the next step start before the checks on this one are through. What idle
-     * lanes hold does not matter. */
-    if (v_any(lanes->busy & ~moves))
+    /* A branch lets the next step start before the checks on this one are through. */
+    if (v_any(~moves))
         for (int i = 0; i < jet->dimension; i++) change[i] = n_select(moves, change[i], n_all(0));
     for (int i = 0; i < jet->dimension; i++)
         slots[i][0] = n_accumulate(slots[i][0], change[i], &lanes->carry[i]);

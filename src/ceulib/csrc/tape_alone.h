@@ -142,9 +142,8 @@ INLINE void apply_matrix(lone_tape *lone, series *rows, size_t k, vec unit, size
     }
 }
 
-/* The block of the matrix for one vector of inputs, by diagonals. In diagonal d, each lane holds
- * the weight of the input that `shuffle` brings there: shuffles are quicker than spreading a lane.
- */
+/* The matrix's block for one vector of inputs, by diagonals. In diagonal d, each lane holds the
+ * weight of the input that `shuffle` brings there, which is quicker than spreading each input. */
 typedef struct {
     vec of[LANES][SMALL_WIDTH];
 } diagonals;
