@@ -9,8 +9,9 @@ from pyceul.planets._disturbing._formula import DisturbingTerm
 from pyceul.planets._disturbing._perturbations import Perturbations, perturbations
 from pyceul.planets._disturbing._symmetric import symmetric_laplace_b
 from pyceul.planets._disturbing._trigonometric import TrigonometricSeries
-from pyceul.planets._resonance._direct import DirectLibration, MeanElements
+from pyceul.planets._resonance._direct import DirectLibration
 from pyceul.planets._resonance._island import ResonantIsland
+from pyceul.planets._resonance._mean_elements import MeanElements
 from pyceul.planets._resonance._mean_motions import TrueMeanMotions, true_mean_motions
 from pyceul.planets._resonance._motion import ResonantMotion
 from pyceul.planets._resonance._pendulum import ResonantPendulum

@@ -46,6 +46,11 @@ def _integrands(phase: Any, _state: Sequence[Any], *parameters: Any) -> list[Any
     longitude = (sigma + q * (anomaly - e * sine)) / p
     x1, y1 = np.cos(longitude), np.sin(longitude)
     value = (1 - e * cosine) * (((x - x1) ** 2 + (y - y1) ** 2) ** -0.5 - (x * x1 + y * y1))
+    return jet(value, shift, sigma)
+
+
+def jet(value: Any, shift: Any, sigma: Any) -> list[Any]:
+    """Return a traced value, its two first derivatives and its three second ones."""
     by_shift, by_angle = value.derivative(shift), value.derivative(sigma)
     second = by_shift.derivative(shift), by_shift.derivative(sigma), by_angle.derivative(sigma)
     return [value, by_shift, by_angle, *second]
@@ -115,13 +120,13 @@ def least_distance(p: int, q: int, a: Floats, share: Floats, sigma: Floats) -> F
     nodes, step = spacing * np.arange(count), max(8 * _NODES_AT_ONCE // count, 1)
     for first in range(0, len(a), step):
         orbits = np.array([column[first : first + step] for column in (a, share, sigma)])
-        squares = np.abs(_separation(p, q, nodes, *orbits[..., None])[0])
+        squares = np.abs(separation(p, q, nodes, *orbits[..., None])[0])
         is_dip = (squares <= np.roll(squares, 1, 1)) & (squares <= np.roll(squares, -1, 1))
         rows, dips = np.nonzero(is_dip)
         anomaly, own = nodes[dips], orbits[:, rows]
         nearest = squares.min(axis=1)
         for _ in range(6):
-            gap, speed, bend = _separation(p, q, anomaly, *own, derivatives=True)
+            gap, speed, bend = separation(p, q, anomaly, *own, derivatives=True)
             np.fmin.at(nearest, rows, np.abs(gap))
             curvature = np.maximum(np.abs(speed) ** 2 + (gap.conj() * bend).real, 1e-300)
             slope = (gap.conj() * speed).real
@@ -130,7 +135,7 @@ def least_distance(p: int, q: int, a: Floats, share: Floats, sigma: Floats) -> F
     return least
 
 
-def _separation(
+def separation(
     p: int, q: int, anomaly: Any, a: Any, share: Any, sigma: Any, *, derivatives: bool = False
 ) -> list[Any]:
     """Return the body's place less the perturber's as a complex number, then its derivatives."""

@@ -74,7 +74,7 @@ def overlap(model: Model, a_range: tuple[float, float], e: float) -> list[str]:
     low, high = np.array(a_range) / model.length
     gaps = {}
     for p, q in _neighbours(model.p, model.q):
-        other = replace(model, p=p, q=q)
+        other = replace(model, p=p, q=q, mass_order=1)
         here = Plane.of(other, other.nominal, max(e, 0.01)).at(0.0, np.linspace(0, np.pi, 9))
         levels, a = here.h[here.distance >= model.clearance], other.nominal**2
         if len(levels) and (width := half_width_of(other, np.ptp(levels) / 2)):

@@ -1,4 +1,4 @@
-"""A resonance in the full restricted problem, with no averaging.
+"""A resonance's period and width in the full restricted problem, with no averaging.
 
 Times here are those of `CR3BP`, in which the perturber's longitude is the time.
 """
@@ -7,42 +7,29 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pyceul._arguments import Floats, require_memory
+from pyceul._arguments import Floats
 from pyceul._errors import ConvergenceError
 from pyceul.kepler import Elements
 from pyceul.planets._resonance._average import deficit_share, eccentricity, wrapped
+from pyceul.planets._resonance._mean_elements import (
+    MOST_PERIODS,
+    full_problem,
+    running_means,
+    samples_a_period,
+)
 from pyceul.planets._resonance._plane import Model, Plane
+from pyceul.planets._resonance._ridge import on_axis
 
 if TYPE_CHECKING:
-    from pyceul.threebody import CR3BP, PeriodicOrbit
+    from pyceul.threebody import PeriodicOrbit
 
-MOST_PERIODS = 1e6
-_SAMPLES_A_TURN = 12
-_LIBRATIONS, _WINDOWS = 4, 400
-_STARTS, _ROUNDS = 7, 4
-
-
-class MeanElements(NamedTuple):
-    """Elements without their short-period terms, from `Resonance.mean_elements`.
-
-    Attributes
-    ----------
-    a, e, sigma : float or ndarray
-
-    Examples
-    --------
-    >>> from pyceul.planets import Resonance
-    >>> Resonance(3, 1, 1e-3).librates(*MeanElements(0.48, 0.2, 3.0))
-    True
-    """
-
-    a: Any
-    e: Any
-    sigma: Any
+_LIBRATIONS, _SLOWEST, _WINDOWS_A_LIBRATION = 4, 8, 40
+_STARTS, _ROUNDS = 7, 5
+_NOW = np.zeros(1)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -74,61 +61,13 @@ class DirectLibration:
     half_width: float
 
 
-def _system(model: Model) -> CR3BP:
-    from pyceul.threebody import CR3BP
-
-    return CR3BP(model.mass / (1 + model.mass))
-
-
-def _window(model: Model) -> Floats:
-    """Return even times about 0 that span the common period."""
-    count = _SAMPLES_A_TURN * (model.p + model.q)
-    return 2 * np.pi * model.q * ((np.arange(count) + 0.5) / count - 0.5)
-
-
-def starting_states(model: Model, elements: Elements, longitude: Any) -> Floats:
-    """Return rotating states, for elements in the user's units and the perturber at a longitude."""
-    scaled = Elements(
-        a=elements.a / model.length,
-        e=elements.e,
-        inc=elements.inc,
-        node=elements.node - longitude,
-        argp=elements.argp,
-        mean_anomaly=elements.mean_anomaly,
-    )
-    return _system(model).from_elements(scaled)
-
-
-def running_means(model: Model, states: Floats, times: Floats) -> MeanElements:
-    """Return the mean a, e and sigma of rows of states, with a column for each time."""
-    system, moments = _system(model), times[:, None] + _window(model)
-    require_memory(
-        f"the means at {len(states) * len(times)} points", 600 * len(states) * moments.size
-    )
-    steps = 100_000 + int(300 * (1 + model.p / model.q) * np.abs(moments).max(initial=0))
-    path = system.propagate(states[:, None], moments.ravel(), max_steps=steps, progress=False)
-    path = system.to_inertial(np.nan_to_num(path, nan=2.0), moments.ravel(), centre="primary")
-    return _averaged(model, path.reshape(len(states), *moments.shape, 6), moments)
-
-
-def _averaged(model: Model, states: Floats, times: Floats) -> MeanElements:
-    """Average over the last axis of heliocentric states. One that is not bound gives NaN."""
-    from pyceul.kepler import to_elements
-
-    own = to_elements(states, 1 / (1 + model.mass))
-    is_bound = (own.e < 1).all(axis=-1)
-    perihelion = own.node + own.argp
-    vector = (own.e * np.exp(1j * perihelion)).mean(axis=-1)
-    longitudes = np.unwrap(model.p * times - model.q * (perihelion + own.mean_anomaly))
-    sigma = wrapped(longitudes.mean(axis=-1) - (model.p - model.q) * np.angle(vector))
-    found = np.sqrt(np.abs(own.a)).mean(axis=-1) ** 2, np.abs(vector), sigma
-    return MeanElements(*np.where(is_bound, found, np.nan))
-
-
 def check_directly(
-    plane: Plane, sigma: float, period: float, shifts: tuple[float, float]
+    plane: Plane, sigma: float, period: float, growth_rate: float, shifts: tuple[float, float]
 ) -> DirectLibration:
-    """Find the periodic orbit at the anchor of a plane, and the widest libration about it."""
+    """Find the periodic orbit at the anchor of a plane, and the widest libration about it.
+
+    `growth_rate` is that of the saddle, if there is one. A slow one needs a longer watch.
+    """
     model, periods = plane.model, period / plane.model.period
     wants_width = math.isfinite(shifts[0])
     if wants_width and _LIBRATIONS * periods > MOST_PERIODS:
@@ -140,38 +79,85 @@ def check_directly(
         raise ValueError(
             "below e = 1e-4 the centre of 1:1 is a libration point: see threebody.CR3BP"
         )
-    orbit, a = _central_orbit(plane, sigma)
-    in_plane = [0, 1, 3, 4]
+    slowness = np.clip(2 * np.pi / (growth_rate * period), 1, _SLOWEST)
+    watch = min(_LIBRATIONS * slowness, MOST_PERIODS / periods)
+    centre = _central_orbit(plane, sigma)
+    orbit, in_plane = centre.orbit, [0, 1, 3, 4]
     # The trace is 2 + 2 cos(omega T), and the averaged model says which turn omega T is in.
     gap, guess = 4 - orbit.monodromy[in_plane, in_plane].sum(), orbit.period / periods
     angle = 2 * math.asin(math.sqrt(gap) / 2) if 0 < gap <= 4 else math.nan
     angle = 2 * np.pi * round(guess / (2 * np.pi)) + math.copysign(angle, wrapped(guess))
     return DirectLibration(
         orbit=orbit,
-        a=a * model.length,
+        a=centre.a * model.length,
         period=orbit.period / angle * model.period,
-        half_width=_half_width(plane, orbit, periods, shifts) if wants_width else math.nan,
+        half_width=_half_width(plane, sigma, centre, periods, watch, shifts) if wants_width else math.nan,
     )
 
 
-def _central_orbit(plane: Plane, sigma: float) -> tuple[PeriodicOrbit, float]:
-    """Return the periodic orbit whose mean osculating e is the anchor's, and its mean a."""
-    model, system, wanted = plane.model, _system(plane.model), plane.elements(0.0)[1]
-    period, count = 2 * np.pi * model.q, 4 * len(_window(model))
+@dataclass(frozen=True)
+class _Centre:
+    """A periodic orbit, with its mean a and its mean e exp(i varpi) at time 0."""
+
+    model: Model
+    orbit: PeriodicOrbit
+    a: float
+    vector: complex
+
+    @classmethod
+    def of(cls, model: Model, orbit: PeriodicOrbit) -> _Centre:
+        phases = np.linspace(0, 1, 4 * samples_a_period(model), endpoint=False)
+        own = full_problem(model).to_elements(orbit.state_at(orbit.period * phases))
+        # In the rotating frame the perihelion goes back q turns.
+        vectors = own.e * np.exp(1j * (own.node + own.argp + 2 * np.pi * model.q * phases))
+        return cls(model, orbit, float(np.sqrt(own.a).mean() ** 2), complex(vectors.mean()))
+
+    def moved(self, shift: Any, rise: Any) -> Floats:
+        """Return the orbit's start with L shifted and e raised, at the same mean sigma."""
+        system = full_problem(self.model)
+        own = system.to_elements(self.orbit.state)
+        perihelion = own.node + own.argp
+        vector = own.e * np.exp(1j * perihelion) + rise * self.vector / abs(self.vector)
+        start = Elements(
+            a=(np.sqrt(own.a) + shift) ** 2,
+            e=np.minimum(np.abs(vector), 0.9999),
+            argp=np.angle(vector),
+            mean_anomaly=perihelion + own.mean_anomaly - np.angle(vector),
+        )
+        return system.from_elements(start)
+
+    def starts(self, shifts: Floats) -> Floats:
+        """Return states with L shifted, and with the orbit's mean sigma and mean p L - q G."""
+        momentum, e = math.sqrt(self.a), abs(self.vector)
+
+        def e_at(own: Floats) -> Any:
+            deficit = momentum * deficit_share(e) - self.model.slope * (own - momentum)
+            return eccentricity((deficit / own).clip(0, 0.999))
+
+        rise = e_at(momentum + shifts) - e
+        for _ in range(2):
+            a, vector, _ = running_means(self.model, self.moved(shifts, rise), _NOW, is_sharp=True)
+            rise += np.nan_to_num(e_at(np.sqrt(a)) - np.abs(vector))[:, 0]
+        return self.moved(shifts, rise)
+
+
+def _central_orbit(plane: Plane, sigma: float) -> _Centre:
+    """Return the periodic orbit whose mean e is the anchor's."""
+    model, system, wanted = plane.model, full_problem(plane.model), plane.elements(0.0)[1]
+    period = 2 * np.pi * model.q
     if model.order:
         period = 2 * np.pi * (model.p - model.q) / (plane.anchor**-3 / model.rate - 1)
     guess, tried = np.append(_central_start(plane, sigma), period), list[Floats]()
     for _ in range(10):
         orbit = system.correct(guess[:6], guess[6])
-        own = system.to_elements(orbit.state_at(orbit.period * np.arange(count) / count))
-        if abs(miss := wanted - own.e.mean()) < 1e-6 * wanted:
-            return orbit, float(own.a.mean())
-        if not abs(miss) < min(wanted, 1 - own.e[0], 0.1):
+        centre = _Centre.of(model, orbit)
+        if abs(miss := wanted - abs(centre.vector)) < 1e-8 * wanted + 1e-12:
+            return centre
+        if not abs(miss) < min(wanted, 1 - abs(centre.vector), 0.1):
             break
         tried.append(np.array([*orbit.state, orbit.period, miss]))
         if len(tried) == 1:
-            guess[:6] = system.from_elements(_with(own[0], own.a[0], abs(own.e[0] + miss)))
-            guess[6] = orbit.period
+            guess = np.append(centre.moved(0.0, miss), orbit.period)
         else:
             change = tried[-1] - tried[-2]
             guess = (tried[-1] - change * miss / change[-1])[:7]
@@ -181,7 +167,7 @@ def _central_orbit(plane: Plane, sigma: float) -> tuple[PeriodicOrbit, float]:
 
 def _central_start(plane: Plane, sigma: float) -> Floats:
     """Return a state at an apse whose mean elements are nearly those of the anchor."""
-    model, system, wanted = plane.model, _system(plane.model), plane.elements(0.0)[1]
+    model, system, wanted = plane.model, full_problem(plane.model), plane.elements(0.0)[1]
     anomaly, turns = np.pi * np.repeat([0, 1], model.p), np.tile(np.arange(model.p), 2)
     longitude = (sigma + model.q * anomaly + 2 * np.pi * turns) / model.p
     a, e = plane.anchor**2, wanted
@@ -191,34 +177,60 @@ def _central_start(plane: Plane, sigma: float) -> Floats:
     start = Elements(a=a, e=e, argp=-longitude[best], mean_anomaly=anomaly[best])
     state = system.from_elements(start)
     for _ in range(2):
-        mean = running_means(model, state[None], np.zeros(1))
-        a, e = a + plane.anchor**2 - mean.a.item(), e + wanted - mean.e.item()
+        mean = running_means(model, state[None], _NOW, is_sharp=False)
+        a, e = a + plane.anchor**2 - mean.a.item(), e + wanted - abs(mean.vector.item())
         if not (a > 0 and 0 <= e < 1):
             break
-        state = system.from_elements(_with(start, a, e))
+        state = system.from_elements(
+            Elements(a=a, e=e, argp=-longitude[best], mean_anomaly=anomaly[best])
+        )
     return state
 
 
-def _with(start: Elements, a: Any, e: Any) -> Elements:
-    return Elements(a=a, e=e, argp=start.node + start.argp, mean_anomaly=start.mean_anomaly)
-
-
 def _half_width(
-    plane: Plane, orbit: PeriodicOrbit, periods: float, shifts: tuple[float, float]
+    plane: Plane, sigma: float, centre: _Centre, periods: float, watch: float, shifts: tuple[float, float]
 ) -> float:
-    """Search outwards from the orbit, along constant p L - q G, for the last start to librate."""
-    model, system = plane.model, _system(plane.model)
-    centre = system.to_elements(orbit.state)
-    momentum = math.sqrt(centre.a)
-    times = np.linspace(0, 2 * np.pi * periods * _LIBRATIONS, _WINDOWS)
-    low, high, widest = 0.0, 1.4 * max(shifts, key=plane.deficit_at), 0.0
+    """Search outwards from the orbit, along constant p L - q G, for the last start to librate.
+
+    A small libration takes `periods` of the perturber, and each start is followed for `watch` such.
+    """
+    model, pole = plane.model, _pole(plane, sigma)
+    times = np.linspace(0, 2 * np.pi * periods * watch, int(watch * _WINDOWS_A_LIBRATION))
+    low, high, widest = 0.0, 1.4 * max(shifts, key=plane.deficit_at), None
     for _ in range(_ROUNDS):
         x = np.linspace(low, high, _STARTS + 2)
-        share = (momentum * deficit_share(centre.e) - model.slope * x[1:-1]) / (momentum + x[1:-1])
-        starts = _with(centre, (momentum + x[1:-1]) ** 2, eccentricity(share.clip(0, 0.999)))
-        a, _, sigma = running_means(model, system.from_elements(starts), times)
-        kept = int(np.cumprod(np.ptp(np.unwrap(sigma), axis=1) < 2 * np.pi).sum())
+        states = centre.starts(x[1:-1])
+        a, vector, angle = running_means(model, states, times, is_sharp=False)
+        angle = np.unwrap(np.angle(np.abs(vector) * np.exp(1j * angle) - pole))
+        kept = int(np.cumprod(np.ptp(angle, axis=1) < 2 * np.pi).sum())
         low, high = x[kept], x[kept + 1]
-        # The last part is left out, since a motion may be about to escape there.
-        widest = np.ptp(a[kept - 1, : 3 * _WINDOWS // 4]) / 2 if kept else widest
-    return float(widest * model.length)
+        widest = (states[kept - 1], a[kept - 1]) if kept else widest
+    if widest is None:
+        return 0.0
+    # The last part is left out, since a motion may be about to escape there.
+    ends = _extremes(model, widest[0], times, widest[1][: 3 * len(times) // 4])
+    if plane.origin in shifts:
+        deficit = math.sqrt(centre.a) * deficit_share(abs(centre.vector))
+        ends.append((math.sqrt(centre.a) + deficit / model.slope) ** 2)
+    return float(np.ptp(ends) / 2 * model.length)
+
+
+def _pole(plane: Plane, sigma: float) -> complex:
+    """Return a value of e exp(i sigma) that circulations go round and librations do not.
+
+    In the first order the island may hold e = 0, but never the other centre, of small e.
+    """
+    if plane.model.order != 1:
+        return 0
+    opposite = 0.0 if sigma else np.pi
+    others = [own.x for own in on_axis(plane, opposite) if own.at.hxx > 0 and not own.is_saddle]
+    return complex(plane.elements(others[0])[1] * math.cos(opposite)) if others else 0
+
+
+def _extremes(model: Model, state: Floats, times: Floats, rough: Floats) -> list[float]:
+    """Return the least and the greatest mean a, from near those of the plain running mean."""
+    offsets = np.linspace(-times[1], times[1], 9)
+    nearby = times[[rough.argmin(), rough.argmax()], None] + offsets
+    a = running_means(model, state[None], nearby.ravel(), is_sharp=True).a.reshape(2, -1)
+    curves = (np.polynomial.Chebyshev.fit(offsets, own, 4).linspace(200)[1] for own in a)
+    return [float(end(own)) for end, own in zip((np.min, np.max), curves, strict=True)]

@@ -145,7 +145,8 @@ class ResonantIsland:
         63.078 63.033
         """
         shifts = self._shifts if width else (np.nan, np.nan)
-        return check_directly(self._basin.plane, self.sigma, self.period, shifts)
+        growth_rate = (self.saddle and self.saddle.growth_rate) or math.inf
+        return check_directly(self._basin.plane, self.sigma, self.period, growth_rate, shifts)
 
     def plot(self, ax: Axes | None = None, *, polar: bool = False) -> Axes:
         """Draw the phase portrait that holds the island. `polar` is as in `PhasePortrait.plot`."""

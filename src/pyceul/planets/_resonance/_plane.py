@@ -22,6 +22,7 @@ from pyceul.planets._resonance._average import (
     least_distance,
     means,
 )
+from pyceul.planets._resonance._second_order import second_means
 from pyceul.stability._kinds import EPSILON
 from pyceul.taylor._stepping import DOUBLE_DOUBLE
 
@@ -46,6 +47,7 @@ class Model:
     clearance: float
     length: float = 1.0
     period: float = 1.0
+    mass_order: int = 1
 
     @property
     def rate(self) -> float:
@@ -194,6 +196,10 @@ def _local(model: Model, columns: Floats, held: bool) -> Local:
         precise = means(p, q, columns[:4, rows].T, DOUBLE_DOUBLE)
         averaged[rows], noise[rows] = precise.high, _PRECISE_NOISE
         averaged[rows, 0] = (precise.high[:, 0] - zero[rows]) + precise.low[:, 0]
+    if model.mass_order == 2:
+        second, rounding = second_means(p, q, model.rate, columns[:4, is_clear].T)
+        averaged[is_clear] += mass * second
+        noise[is_clear] += mass * rounding
 
     r, rx, rs, rxx, rxs, rss = mass * averaged.T
     noise = mass * noise + 2 * EPSILON * (np.abs(r) + np.abs(kepler) + np.abs(x * detuning))

@@ -23,11 +23,11 @@ from pyceul._arguments import (
 )
 from pyceul._parallel import Parallel
 from pyceul.kepler import Elements
-from pyceul.planets._resonance import _checks, _direct
+from pyceul.planets._resonance import _checks, _mean_elements
 from pyceul.planets._resonance._average import deficit_share, least_distance, means, wrapped
 from pyceul.planets._resonance._basin import Basin, centres_at
-from pyceul.planets._resonance._direct import MeanElements
 from pyceul.planets._resonance._island import ResonantIsland, island_of
+from pyceul.planets._resonance._mean_elements import MeanElements
 from pyceul.planets._resonance._motion import ResonantMotion, are_librating, motion_from
 from pyceul.planets._resonance._pendulum import STRENGTHS, ResonantPendulum, pendulum_of
 from pyceul.planets._resonance._plane import FARTHEST, LEAST_E, Model, Plane
@@ -84,6 +84,7 @@ class Resonance:
     perturber_a: float | None = None
     star_mass: float | None = None
     clearance: float = 2.0
+    mass_order: int = 1
 
     def __post_init__(self) -> None:
         p, q = whole_number("p", self.p, 1, MOST_TURNS), whole_number("q", self.q, 1, MOST_TURNS)
@@ -95,14 +96,17 @@ class Resonance:
         clearance = real_number("clearance", self.clearance)
         require("clearance", clearance, 0.5 <= clearance <= 100, "from 0.5 to 100 Hill radii")
         perturber_scales(mass, self.perturber_a, self.star_mass)
-        for name, value in {"p": p, "q": q, "mass_ratio": mass, "clearance": clearance}.items():
+        checked = {"p": p, "q": q, "mass_ratio": mass, "clearance": clearance}
+        checked["mass_order"] = whole_number("mass_order", self.mass_order, 1, 2)
+        for name, value in checked.items():
             object.__setattr__(self, name, value)
 
     @cached_property
     def _model(self) -> Model:
         mass = self.mass_ratio
         scales = perturber_scales(mass, self.perturber_a, self.star_mass)
-        return Model(self.p, self.q, mass, self.clearance * hill_radius(mass), *scales)
+        clearance = self.clearance * hill_radius(mass)
+        return Model(self.p, self.q, mass, clearance, *scales, self.mass_order)
 
     @property
     def order(self) -> int:
@@ -305,7 +309,7 @@ class Resonance:
         """
         model, times = self._model, real_array("t", t)
         _checks.planar_elements(elements, model.length)
-        holds = np.abs(times) <= _direct.MOST_PERIODS * model.period
+        holds = np.abs(times) <= _mean_elements.MOST_PERIODS * model.period
         require("t", times, holds, "within a million periods of the perturber")
         _, longitude = broadcast(
             elements=np.asarray(elements.e),
@@ -313,12 +317,15 @@ class Resonance:
         )
         ratio = np.asarray(elements.a / self.a)
         require("a", elements.a, (ratio > 0.2) & (ratio < 5), f"within a factor 5 of {self.a:.6g}")
-        states = _direct.starting_states(model, elements, longitude).reshape(-1, 6)
-        a, e, sigma = _direct.running_means(model, states, 2 * np.pi / model.period * times.ravel())
+        states = _mean_elements.starting_states(model, elements, longitude).reshape(-1, 6)
+        a, vector, sigma = _mean_elements.running_means(
+            model, states, 2 * np.pi / model.period * times.ravel(), is_sharp=self.mass_order == 2
+        )
         if lost := np.isnan(a).any(axis=1).sum():
             _checks.warn(f"{lost} of {len(a)} orbits cease to be ellipses, and their means are NaN")
         shape = (*longitude.shape, *times.shape)
-        return MeanElements(*(plain(own.reshape(shape)) for own in (a * model.length, e, sigma)))
+        columns = a * model.length, np.abs(vector), sigma
+        return MeanElements(*(plain(own.reshape(shape)) for own in columns))
 
     def pendulum(self, e: float, *, strength: str = "harmonic") -> ResonantPendulum:
         """Return Bohlin's approximation, in which the perturbation is one term W cos(sigma).
