@@ -17,6 +17,11 @@ from pyceul.planets import Resonance, ResonantIsland, ResonantMotion
 from pyceul.planets._secular._solar_system import PLANETS
 
 _MOST_RATIOS, _WIDTHS = 50, 40
+_FLAGS = {
+    "mass_order=2": "--mass-order 2",
+    "island.integrate()": "--direct",
+    "island(e)": "that value of --e",
+}
 
 
 def register(commands: Any) -> None:
@@ -53,6 +58,13 @@ def register(commands: Any) -> None:
         metavar="R",
         help="the Hill radii within which a motion is an encounter (default: %(default)g)",
     )
+    parser.add_argument(
+        "--mass-order",
+        type=int,
+        choices=(1, 2),
+        default=Resonance.mass_order,
+        help="the highest power of the mass in the averaged model (default: %(default)d)",
+    )
     parser.add_argument("--direct", action="store_true", help="check by direct integration")
     add_output_option(parser, "a phase portrait (.png, .svg, .pdf)")
     parser.add_argument("--polar", action="store_true", help="draw it in e cos sigma, e sin sigma")
@@ -75,14 +87,17 @@ def run(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> None:
         check_picture(path)
     mass, a = PLANETS.get(arguments.planet, (arguments.mass_ratio, arguments.perturber_a))
     options = {"perturber_a": a, "star_mass": arguments.star_mass, "clearance": arguments.clearance}
+    options["mass_order"] = arguments.mass_order
     resonances = [Resonance(p, q, mass, **options) for p, q in arguments.ratios]
     motion = None
     with warnings.catch_warnings(record=True) as caught:
         if arguments.a is not None:
             motion = resonances[0].motion(arguments.a, arguments.e, arguments.sigma)
         islands = [own.islands(arguments.e) for own in resonances]
+        e = arguments.e * np.linspace(0, 1, _WIDTHS + 1)[1:] ** 1.5
+        tables = [own.widths(e) for own in resonances if arguments.widths]
     # A motion and its island may raise the same warning.
-    for message in dict.fromkeys(str(own.message) for own in caught):
+    for message in dict.fromkeys(_in_flags(str(own.message)) for own in caught):
         tell(f"warning: {message}")
     records = [
         {
@@ -98,12 +113,10 @@ def run(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> None:
             shown = motion or next(iter(islands[0]), None) or resonances[0].portrait(arguments.e)
             write_picture(partial(shown.plot, polar=arguments.polar), path)
         if arguments.widths:
-            e = arguments.e * np.linspace(0, 1, _WIDTHS + 1)[1:] ** 1.5
-            write_picture(
-                lambda ax: [own.widths(e).plot(ax) for own in resonances], arguments.widths
-            )
+            write_picture(lambda ax: [own.plot(ax) for own in tables], arguments.widths)
     report = {
         "mass_ratio": mass,
+        "mass_order": arguments.mass_order,
         "units": "the perturber's distance and period" if a is None else "au and Julian years",
         "e": arguments.e,
         "resonances": records,
@@ -113,6 +126,12 @@ def run(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> None:
         print_json(report)
     else:
         _print_report(report, arguments.direct, motion)
+
+
+def _in_flags(message: str) -> str:
+    for call, flag in _FLAGS.items():
+        message = message.replace(call, flag)
+    return message
 
 
 def _check_usage(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> None:
@@ -148,6 +167,8 @@ def _print_report(report: dict[str, Any], is_direct: bool, motion: ResonantMotio
         "units": report["units"],
         "e": report["e"],
     }
+    if report["mass_order"] != 1:
+        facts["mass order"] = report["mass_order"]
     print(*(f"{name:<12}{text}" for name, text in facts.items()), "", sep="\n")
     headings = ["p:q", "nominal a", "centre a", "sigma (deg)", "period", "half-width", "boundary"]
     headings += ["direct period", "direct half-width"] * is_direct

@@ -38,7 +38,7 @@ def draw_portrait(
             ax.plot(*path, color="black", lw=1.3, label=motion.kind, zorder=2.5)
             ax.plot(*(own[:1] for own in path), "s", color="black", ms=4, label="start", zorder=3)
     ax.set(**limits)
-    title = f"The {model} resonance, mass ratio {model.mass:.4g}"
+    title = f"The {model} resonance, {_name_of_mass(model)}"
     if polar:
         ax.set_aspect("equal")
         ax.locator_params(nbins=6)
@@ -100,7 +100,7 @@ def draw_widths(widths: ResonanceWidths, ax: Axes | None) -> Axes:
     ax.update_datalim([(at[0], 0), (at[0], 1.06 * np.nanmax([0.01, *e.flat, *widths.e]))])
     ax.autoscale(axis="x")
     ax.set_ylim(0, ax.dataLim.ymax)
-    title = f"Zones of libration, mass ratio {model.mass:.4g}"
+    title = f"Zones of libration, {_name_of_mass(model)}"
     _add_text(ax, title, _name_of_a(model), "eccentricity  $e$")
     return ax
 
@@ -112,6 +112,10 @@ def _add_text(ax: Axes, title: str, across: str, up: str) -> None:
     if keys := dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True)):
         below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.13), "ncols": 5}
         ax.legend(keys.values(), keys, fontsize=8, frameon=False, **below)
+
+
+def _name_of_mass(model: Model) -> str:
+    return f"mass ratio {model.mass:.4g}" + " to second order" * (model.mass_order == 2)
 
 
 def _name_of_a(model: Model) -> str:

@@ -97,16 +97,36 @@ class Basin:
             ahead[lower] = next(sides[lower])
 
     def _barriers(self, side: list[Point]) -> Iterator[Limit]:
-        ridge, last = self.ridge, self.centre
+        ridge, passed = self.ridge, [self.centre]
         for point in side:
             if not ridge.is_clear(point):
-                last, is_encounter = ridge.edge(last, point)
+                last, is_encounter = ridge.edge(passed[-1], point)
+                if is_encounter and self.plane.model.mass_order == 2:
+                    last = self._last_regular([*passed, last])
                 yield Limit(last, "encounter" if is_encounter else None)
                 return
             if point.is_saddle:
                 yield Limit(point, "separatrix")
-            last = point
-        yield Limit(last, None)
+                passed = []
+            passed.append(point)
+        yield Limit(passed[-1], None)
+
+    def _last_regular(self, points: list[Point]) -> Point:
+        """Return where librations begin to turn too abruptly, on a way to an encounter.
+
+        The series in the mass fails beyond it, which may be far outside the clearance.
+        """
+        model = self.plane.model
+        most = max(1, 2 * model.abruptness(self.centre.at))
+
+        def excess(point: Point) -> Any:
+            return model.abruptness(point.at) - most
+
+        last = max((node for node, own in enumerate(points) if excess(own) < 0), default=-1)
+        if last in (-1, len(points) - 1):
+            return points[-1]
+        edge = self.ridge.locate(points[last], points[last + 1], excess, 1e-7)
+        return edge if np.isfinite(edge.x) else points[last]
 
     def _beyond(self, end: Point) -> Limit:
         """Return the boundary where the ridge stops short, at e = 0 or at a fold."""

@@ -61,7 +61,7 @@ def crossing(model: Model, a: Any, e: Any) -> list[str]:
 
 def too_fast(model: Model, period: float) -> list[str]:
     """Return a warning if sigma is not slow beside the terms that were averaged out."""
-    if not (cycles := period / (model.q * model.period)) < _FEWEST_CYCLES:
+    if not (cycles := model.cycles(period)) < _FEWEST_CYCLES:
         return []
     return [
         f"a cycle of the {model} angle lasts only {cycles:.2g} common periods of the body and the "
@@ -70,7 +70,20 @@ def too_fast(model: Model, period: float) -> list[str]:
 
 
 def overlap(model: Model, a_range: tuple[float, float], e: float) -> list[str]:
-    """Return a warning if a range of a is in or near another resonance, taken as a pendulum."""
+    """Return a warning if a range of a is in or near another resonance."""
+    other, overlaps = neighbour(model, a_range, e)
+    if other is None:
+        return []
+    near = f"the {model} resonance is near {other} at e = {e:.4g}, so the average is rough"
+    return overlapping(model, other, e) if overlaps else [near]
+
+
+def overlapping(model: Model, other: Model, e: float) -> list[str]:
+    return [f"the {model} resonance overlaps {other} at e = {e:.4g}: expect chaos there"]
+
+
+def neighbour(model: Model, a_range: tuple[float, float], e: float) -> tuple[Model | None, bool]:
+    """Return a resonance, taken as a pendulum, that is near a range of a, and if they overlap."""
     low, high = np.array(a_range) / model.length
     gaps = {}
     for p, q in _neighbours(model.p, model.q):
@@ -80,13 +93,9 @@ def overlap(model: Model, a_range: tuple[float, float], e: float) -> list[str]:
         if len(levels) and (width := half_width_of(other, np.ptp(levels) / 2)):
             gaps[other] = max(a - high, low - a) / width
     for other in sorted(gaps, key=gaps.__getitem__):
-        if gaps[other] < 1:
-            return [f"the {model} resonance overlaps {other} at e = {e:.4g}: expect chaos there"]
-        if gaps[other] < _NEAR_IN_WIDTHS and other.order < model.order:
-            return [
-                f"the {model} resonance is near {other} at e = {e:.4g}, so the average is rough"
-            ]
-    return []
+        if gaps[other] < (_NEAR_IN_WIDTHS if other.order < model.order else 1):
+            return other, bool(gaps[other] < 1)
+    return None, False
 
 
 def _neighbours(p: int, q: int) -> list[tuple[int, int]]:

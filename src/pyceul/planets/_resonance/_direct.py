@@ -39,14 +39,16 @@ class DirectLibration:
     Attributes
     ----------
     orbit : threebody.PeriodicOrbit
-        At the centre, in the units of `CR3BP`. Its mean eccentricity is the island's.
+        At the centre, in the units of `CR3BP`. The mean of its eccentricity vector, in axes
+        that turn with the perihelion, has the island's e for its length.
     a : float
         Its mean semi-major axis.
     period : float
         Of small librations, from its monodromy matrix. It is NaN if they are unstable.
     half_width : float
-        Half the range of the mean a in the widest motion that librates for four such periods. It is
-        NaN if it was not asked for, or if the island has no boundary.
+        Half the range of the mean a in the widest motion that librates for four such periods, or
+        for longer if the saddle is slow. It is NaN if it was not asked for, or if the island has no
+        boundary.
 
     Examples
     --------
@@ -91,7 +93,9 @@ def check_directly(
         orbit=orbit,
         a=centre.a * model.length,
         period=orbit.period / angle * model.period,
-        half_width=_half_width(plane, sigma, centre, periods, watch, shifts) if wants_width else math.nan,
+        half_width=_half_width(plane, sigma, centre, periods, watch, shifts)
+        if wants_width
+        else math.nan,
     )
 
 
@@ -188,7 +192,12 @@ def _central_start(plane: Plane, sigma: float) -> Floats:
 
 
 def _half_width(
-    plane: Plane, sigma: float, centre: _Centre, periods: float, watch: float, shifts: tuple[float, float]
+    plane: Plane,
+    sigma: float,
+    centre: _Centre,
+    periods: float,
+    watch: float,
+    shifts: tuple[float, float],
 ) -> float:
     """Search outwards from the orbit, along constant p L - q G, for the last start to librate.
 
@@ -197,18 +206,18 @@ def _half_width(
     model, pole = plane.model, _pole(plane, sigma)
     times = np.linspace(0, 2 * np.pi * periods * watch, int(watch * _WINDOWS_A_LIBRATION))
     low, high, widest = 0.0, 1.4 * max(shifts, key=plane.deficit_at), None
-    for _ in range(_ROUNDS):
+    for attempt in range(_ROUNDS):
         x = np.linspace(low, high, _STARTS + 2)
         states = centre.starts(x[1:-1])
         a, vector, angle = running_means(model, states, times, is_sharp=False)
         angle = np.unwrap(np.angle(np.abs(vector) * np.exp(1j * angle) - pole))
         kept = int(np.cumprod(np.ptp(angle, axis=1) < 2 * np.pi).sum())
-        low, high = x[kept], x[kept + 1]
+        # Where encounters end the model's island, the true one may be much the wider.
+        low, high = x[kept], x[kept + 1] * (2 if kept == _STARTS and not attempt else 1)
         widest = (states[kept - 1], a[kept - 1]) if kept else widest
     if widest is None:
         return 0.0
-    # The last part is left out, since a motion may be about to escape there.
-    ends = _extremes(model, widest[0], times, widest[1][: 3 * len(times) // 4])
+    ends = _extremes(model, widest[0], times, _first_swing(widest[1]))
     if plane.origin in shifts:
         deficit = math.sqrt(centre.a) * deficit_share(abs(centre.vector))
         ends.append((math.sqrt(centre.a) + deficit / model.slope) ** 2)
@@ -225,6 +234,13 @@ def _pole(plane: Plane, sigma: float) -> complex:
     opposite = 0.0 if sigma else np.pi
     others = [own.x for own in on_axis(plane, opposite) if own.at.hxx > 0 and not own.is_saddle]
     return complex(plane.elements(others[0])[1] * math.cos(opposite)) if others else 0
+
+
+def _first_swing(a: Floats) -> Floats:
+    """Return a history up to its first return from the far side. Later a chaotic one may stray."""
+    share = np.abs(a - a[0]) / np.abs(a - a[0]).max()
+    is_back = np.logical_or.accumulate(share > 0.6) & (share < 0.3)
+    return a[: is_back.argmax()] if is_back.any() else a
 
 
 def _extremes(model: Model, state: Floats, times: Floats, rough: Floats) -> list[float]:

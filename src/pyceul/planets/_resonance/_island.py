@@ -13,6 +13,7 @@ from pyceul.planets._resonance._basin import Basin, Limit
 from pyceul.planets._resonance._direct import DirectLibration, check_directly
 from pyceul.planets._resonance._motion import ResonantMotion, motion_from, pair
 from pyceul.planets._resonance._portrait import ResonantEquilibrium, equilibrium, portrait_of
+from pyceul.planets._resonance._ridge import Point
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -91,7 +92,7 @@ class ResonantIsland:
         amplitude, basin = real_number("amplitude", amplitude), self._basin
         require("amplitude", amplitude, 0 <= amplitude < np.pi, "from 0 to below pi radians")
         for point in basin.turning_points(amplitude, self._limits):
-            if basin.ridge.is_clear(point):
+            if basin.ridge.is_clear(point) and not self._is_beyond_edge(point):
                 found = self._motion(point.x, point.sigma)
                 if abs(found.amplitude - amplitude) < 1e-3 * amplitude + 1e-7:
                     return found
@@ -151,6 +152,12 @@ class ResonantIsland:
     def plot(self, ax: Axes | None = None, *, polar: bool = False) -> Axes:
         """Draw the phase portrait that holds the island. `polar` is as in `PhasePortrait.plot`."""
         return portrait_of(self._basin.plane).plot(ax, polar=polar)
+
+    def _is_beyond_edge(self, point: Point) -> bool:
+        basin = self._basin
+        if basin.plane.model.mass_order == 1 or self.boundary != "encounter":
+            return False
+        return bool(basin.depth(point) > basin.depth(self._limits[-1].point))
 
     def _motion(self, x: float, sigma: float) -> ResonantMotion:
         plane = self._basin.plane

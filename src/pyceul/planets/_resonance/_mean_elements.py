@@ -66,8 +66,8 @@ def _window(model: Model, is_sharp: bool) -> tuple[Floats, Floats]:
     """Return even times about 0, and their weights.
 
     A plain mean over the common period damps a libration, and lets through the sidebands of the
-    short periods, both by a share of the order of the mass. The sharp filter repeats that mean, which
-    stops the sidebands, and undoes the damping with differences over whole periods. It spans ten.
+    short periods, both by a share of the order of the mass. The sharp filter repeats that mean,
+    which stops the sidebands, and undoes the damping with differences over whole periods.
     """
     count = samples_a_period(model)
     weights = box = np.full(count, 1 / count)

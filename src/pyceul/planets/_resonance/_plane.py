@@ -32,13 +32,15 @@ FARTHEST = 0.5
 
 _WEAK, _NEARLY_CIRCULAR = 1e-8, 1e-4
 _PRECISE_NOISE = 1e-30
+_ABRUPT = 4  # Fitted to the edges that direct integration finds.
 
 
 @dataclass(frozen=True)
 class Model:
     """A resonance, the perturber's mass, and the distance from it within which averaging fails.
 
-    `length` and `period` are the perturber's distance and period in the user's units.
+    `length` and `period` are the perturber's distance and period in the user's units, and
+    `mass_order` is the highest power of the mass that is kept.
     """
 
     p: int
@@ -76,6 +78,18 @@ class Model:
     def momentum_at(self, detuning: float) -> float:
         """Return L where p - q n / N has this value."""
         return math.cbrt(self.q / ((self.p - detuning) * self.rate))
+
+    def cycles(self, time: float) -> float:
+        """Return a time in the user's units as a number of common periods of the two bodies."""
+        return time / (self.q * self.period)
+
+    def abruptness(self, here: Local) -> Any:
+        """Return a number that is above 1 where a libration turns too abruptly to last.
+
+        The curvature of H in sigma then gives over a quarter of the frequency that was averaged
+        out, and the kicks of successive conjunctions no longer add up smoothly.
+        """
+        return 3 * np.abs(here.hss) * (_ABRUPT * self.q**2 / (self.rate * self.nominal**2)) ** 2
 
     def is_near(self, momentum: Any) -> Any:
         return (momentum > self.momentum_at(-FARTHEST)) & (momentum < self.momentum_at(FARTHEST))

@@ -24,6 +24,7 @@ from pyceul._arguments import (
 from pyceul._parallel import Parallel
 from pyceul.kepler import Elements
 from pyceul.planets._resonance import _checks, _mean_elements
+from pyceul.planets._resonance._accuracy import island_doubts, motion_doubts, table_doubts
 from pyceul.planets._resonance._average import deficit_share, least_distance, means, wrapped
 from pyceul.planets._resonance._basin import Basin, centres_at
 from pyceul.planets._resonance._island import ResonantIsland, island_of
@@ -33,6 +34,7 @@ from pyceul.planets._resonance._pendulum import STRENGTHS, ResonantPendulum, pen
 from pyceul.planets._resonance._plane import FARTHEST, LEAST_E, Model, Plane
 from pyceul.planets._resonance._portrait import PhasePortrait, portrait_of
 from pyceul.planets._resonance._ridge import Point
+from pyceul.planets._resonance._second_order import second_means
 from pyceul.planets._resonance._three_to_one import ThreeToOneMotion, closed_form
 from pyceul.planets._resonance._units import checked_mass_ratio, hill_radius, perturber_scales
 from pyceul.planets._resonance._widths import ResonanceWidths, tabulated
@@ -41,6 +43,7 @@ from pyceul.stability._result import plain
 MOST_TURNS = 100
 MOST_WIDTHS = 10_000
 _WEAKEST = 1e-22
+_RESOLVED = 1e5  # times the rounding
 _LEAST_CENTRE_E = 1e-5  # Below it the last bit of a moves e by too much.
 _COLLISION = 1e-9
 _LARGE_E = 0.3
@@ -68,6 +71,9 @@ class Resonance:
         In solar masses, by default 1. It needs `perturber_a`.
     clearance : float, optional
         In Hill radii, from 0.5 to 100. A motion that comes nearer to the perturber is an encounter.
+    mass_order : {1, 2}, optional
+        The highest power of the mass in the averaged model. The second takes about four times as
+        long, and its errors go as the square of the mass. A warning says where it is needed.
 
     Examples
     --------
@@ -75,6 +81,8 @@ class Resonance:
     >>> island = hecuba.island(0.2)
     >>> print(f"{island.a:.3f} +- {island.half_width:.3f} au, {island.period:.0f} years")
     3.273 +- 0.092 au, 446 years
+    >>> print(f"{Resonance(7, 3, 1 / 1047.35, mass_order=2).island(0.2).period:.2f}")
+    64.66
     """
 
     p: int
@@ -129,7 +137,8 @@ class Resonance:
         """Return the mean of 1 / Delta - r cos(psi), in units of the perturber's distance.
 
         Delta is the distance between the bodies and psi the angle. The arguments broadcast, and `a`
-        is by default the nominal one. A collision gives infinity.
+        is by default the nominal one. A collision gives infinity. With ``mass_order=2`` the term of
+        the second order is added, and `a` must be near the resonance, as for `motion`.
 
         Examples
         --------
@@ -139,10 +148,15 @@ class Resonance:
         a, e, sigma = self._orbits(self.a if a is None else a, e, sigma)
         require_memory(f"a result of shape {a.shape}", 1000 * a.size)
         share, momentum = deficit_share(np.maximum(e, 1e-20)).ravel(), np.sqrt(a).ravel()
+        if self.mass_order == 2:
+            self._require_near(a * self._model.length)
         misses = least_distance(self.p, self.q, a.ravel(), share, sigma.ravel()) > _COLLISION
         points = np.column_stack([momentum, momentum * share, 0 * share, sigma.ravel()])
         values = np.full(a.size, np.inf)
         values[misses] = means(self.p, self.q, points[misses]).high[:, 0]
+        if self.mass_order == 2:
+            second, _ = second_means(self.p, self.q, self._model.rate, points[misses])
+            values[misses] += self.mass_ratio * second[:, 0]
         return plain(values.reshape(a.shape))
 
     def islands(self, e: float) -> list[ResonantIsland]:
@@ -151,8 +165,8 @@ class Resonance:
         Warns
         -----
         PyceulWarning
-            If the orbits cross; or if the first island ends in an encounter, is near another
-            resonance, or librates too quickly for averaging.
+            If the orbits cross; or if the period or the width of the first island is likely to be
+            off by more than 1%.
 
         Examples
         --------
@@ -166,7 +180,7 @@ class Resonance:
             for own in (centre, centre.mirrored())[: 1 if centre.sigma in (0, np.pi) else 2]
         ]
         found = [island_of(Basin.about(self._model, e, centre)) for centre in centres]
-        _checks.warn(*(self._doubts(found[0]) if found else ()))
+        _checks.warn(*(island_doubts(found[0]) if found else ()))
         return found
 
     def island(self, e: float, *, sigma: float | None = None) -> ResonantIsland:
@@ -187,14 +201,16 @@ class Resonance:
             cause = "e is too small, or it would lie within the clearance of the perturber"
             if self._is_too_weak(e):
                 cause = f"its strength, which goes as e**{self.order}, is lost in rounding"
+                if not replace(self, mass_order=1)._is_too_weak(e):
+                    cause += "; mass_order=1 keeps more digits"
             raise ValueError(f"the {model} resonance has no centre at e = {e}: {cause}")
-        _checks.warn(*self._doubts(found))
+        _checks.warn(*island_doubts(found))
         return found
 
     def widths(self, e: ArrayLike, *, sigma: float | None = None) -> ResonanceWidths:
         """Return `island` at each of up to 10,000 eccentricities, with NaN where there is none.
 
-        Of the warnings, it gives only that of crossing orbits.
+        One warning stands for all whose period or width may be off by more than 1%.
 
         Examples
         --------
@@ -203,8 +219,11 @@ class Resonance:
         """
         e = _checks.eccentricities(axis_array("e", e))
         require("the number of eccentricities", len(e), len(e) <= MOST_WIDTHS, "at most 10000")
-        found = tabulated(self._model, e, [self._island(own, sigma) for own in e.tolist()])
-        _checks.warn(*_checks.crossing(self._model, found.a, e))
+        islands = [self._island(own, sigma) for own in e.tolist()]
+        found = tabulated(self._model, e, islands)
+        _checks.warn(
+            *_checks.crossing(self._model, found.a, e), *table_doubts(self._model, islands)
+        )
         return found
 
     def portrait(self, e: float, a: float | None = None) -> PhasePortrait:
@@ -241,10 +260,9 @@ class Resonance:
         found = motion_from(plane, 0.0, sigma, model.clearance)
         if self._has_no_angle(e) and found.kind in ("libration", "circulation"):
             found = replace(found, kind="circulation", centre=math.nan, amplitude=math.nan)
-        doubts = _checks.crossing(model, *plane.elements(0.0))
-        if found.kind == "libration":
-            doubts += _checks.too_fast(model, found.period)
-        _checks.warn(*doubts, *_checks.overlap(model, found.a_range, float(e)))
+        _checks.warn(
+            *_checks.crossing(model, *plane.elements(0.0)), *motion_doubts(found, float(e))
+        )
         return found
 
     def librates(
@@ -288,7 +306,8 @@ class Resonance:
     ) -> MeanElements:
         """Return a, e and sigma of a real orbit, averaged over q periods of the perturber.
 
-        The full restricted problem is integrated, so later times give the true history.
+        The full restricted problem is integrated, so later times give the true history. With
+        ``mass_order=2`` a sharper filter, over 10 q periods, is right to the second order.
 
         Parameters
         ----------
@@ -338,7 +357,7 @@ class Resonance:
         strength : {"harmonic", "leading", "curvature", "range"}, optional
             W is the first harmonic of the averaged function; or only its lowest power of e; or it
             matches the curvature at the centre, which is best for the period; or the range, which
-            is best for the width.
+            is best for the width. The lowest power of e is refused with ``mass_order=2``.
 
         Examples
         --------
@@ -348,6 +367,8 @@ class Resonance:
         618
         """
         e, strength = _one_eccentricity(e), one_of("strength", strength, STRENGTHS)
+        if strength == "leading":
+            self._require_first_order("strength='leading'")
         if (strength != "leading" and self._is_too_weak(e)) or self._has_no_angle(e):
             raise ValueError(f"the {self._model} resonance at e = {e} is lost in rounding")
         found = pendulum_of(self._model, e, strength)
@@ -359,6 +380,8 @@ class Resonance:
     def closed_form(self, a: float, e: float, sigma: float) -> ThreeToOneMotion:
         """Return Delaunay's solution for 3:1 by elliptic functions, which keeps degree 2 in e.
 
+        It is of the first order in the mass, and is refused with ``mass_order=2``.
+
         Examples
         --------
         >>> motion = Resonance(3, 1, 1 / 1047).closed_form(0.4805, 0.08, 2.5)
@@ -367,6 +390,7 @@ class Resonance:
         """
         if (self.p, self.q) != (3, 1):
             raise ValueError(f"closed_form is for 3:1, not {self._model}: use pendulum or motion")
+        self._require_first_order("closed_form")
         momentum, e = self._momentum(a), _one_eccentricity(e)
         found = closed_form(self._model, momentum, max(e, LEAST_E), real_number("sigma", sigma))
         _checks.warn(*self._large(found.e_range[1], True))
@@ -385,11 +409,19 @@ class Resonance:
             sigma=np.asarray(_reduced(real_array("sigma", sigma))),
         )
 
-    def _momentum(self, a: float) -> float:
-        model, a = self._model, real_number("a", a)
+    def _require_first_order(self, name: str) -> None:
+        if self.mass_order != 1:
+            raise ValueError(f"{name} is of the first order in the mass: it needs mass_order=1")
+
+    def _require_near(self, a: Any) -> None:
+        model = self._model
         low, high = (model.length * model.momentum_at(own) ** 2 for own in (-FARTHEST, FARTHEST))
-        require("a", a, low < a < high, f"near the {model} resonance, from {low:.6g} to {high:.6g}")
-        return math.sqrt(a / model.length)
+        allowed = f"near the {model} resonance, from {low:.6g} to {high:.6g}"
+        require("a", a, (a > low) & (a < high), allowed)
+
+    def _momentum(self, a: float) -> float:
+        self._require_near(a := real_number("a", a))
+        return math.sqrt(a / self._model.length)
 
     def _plane(self, a: float, e: float, sigma: float) -> Plane:
         return Plane.of(self._model, self._momentum(a), _one_eccentricity(e)).zeroed(sigma)
@@ -400,7 +432,11 @@ class Resonance:
     def _is_too_weak(self, e: float) -> bool:
         here = Plane.of(self._model, self._model.nominal, e).at(0.0, [0, np.pi], held=True)
         is_circular = e < _LEAST_CENTRE_E and self.order > 0
-        return bool(is_circular or np.abs(here.hss).max() < _WEAKEST * self.mass_ratio)
+        # The second order is not worked in double-double.
+        least = np.maximum(
+            _WEAKEST * self.mass_ratio, _RESOLVED * here.noise * (self.mass_order - 1)
+        )
+        return bool(is_circular or (np.abs(here.hss) < least).all())
 
     def _centres(self, e: float) -> list[Point]:
         return [] if self._is_too_weak(e) else centres_at(self._model, e)
@@ -414,16 +450,6 @@ class Resonance:
             centre = min(centres, key=lambda own: abs(own.sigma - abs(wanted)))
             centre = centre.mirrored() if wanted < 0 < centre.sigma < np.pi else centre
         return island_of(Basin.about(self._model, e, centre))
-
-    def _doubts(self, island: ResonantIsland) -> list[str]:
-        model, ends = self._model, island.a_range if island.boundary else (island.a, island.a)
-        rough = f"encounters with the perturber end the {model} island, so its width is rough"
-        return [
-            *_checks.crossing(model, island.a, island.e),
-            *[rough][: island.boundary == "encounter"],
-            *_checks.overlap(model, ends, island.e),
-            *_checks.too_fast(model, island.period),
-        ]
 
 
 def _one_eccentricity(e: float) -> float:

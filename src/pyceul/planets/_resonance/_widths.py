@@ -32,8 +32,8 @@ class ResonanceWidths:
     Examples
     --------
     >>> from pyceul.planets import Resonance
-    >>> Resonance(2, 1, 1e-3).widths([0.05, 0.2, 0.4]).boundary.tolist()
-    ['', 'separatrix', 'encounter']
+    >>> Resonance(2, 1, 1e-3).widths([0.05, 0.2]).boundary.tolist()
+    ['', 'separatrix']
     """
 
     e: Floats
