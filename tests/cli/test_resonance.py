@@ -31,6 +31,18 @@ def test_table_and_picture(capsys):
     assert Path("portrait.svg").read_text().rstrip().endswith("</svg>")
 
 
+def test_a_warning_names_the_flag_that_mends_it(capsys):
+    words = ["resonance", "3:2", "--planet", "jupiter", "--e", "0.1", "--direct", "--json"]
+    assert main(words) == 0
+    assert "use --mass-order 2" in capsys.readouterr().err
+    assert main([*words, "--mass-order", "2"]) == 0
+    out, err = capsys.readouterr()
+    found = json.loads(out)
+    [island] = found["resonances"][0]["islands"]
+    assert (found["mass_order"], err) == (2, "")
+    assert island["period"] == within(island["direct"]["period"], 0.002)
+
+
 @pytest.mark.parametrize(
     ("words", "status", "text"),
     [
@@ -40,6 +52,7 @@ def test_table_and_picture(capsys):
         ("3:1 --planet earth --e 0.1 --a 1", 2, "go together"),
         ("3:1 2:1 --planet earth --e 0.1 -o a.png", 2, "one resonance"),
         ("3:1 --planet earth --star-mass 2 --e 0.1", 2, "go with --mass-ratio"),
+        ("3:1 --planet earth --e 0.1 --mass-order 3", 2, "choose from"),
         ("6:2 --planet earth --e 0.1", 1, "use 3:1"),
         ("3:1 --planet earth --e 1", 1, "below 1"),
         ("3:1 --mass-ratio nan --e 0.1", 1, "finite"),

@@ -9,6 +9,7 @@ import mpmath
 import numpy as np
 import pytest
 from resonance_cases import JUPITER, REFERENCE, each_libration, within
+from scipy.integrate import solve_ivp
 from scipy.special import ellipk
 
 from pyceul import PyceulWarning
@@ -61,9 +62,26 @@ def test_islands_of_the_reference(case):
         assert island.half_width == within(case["half_width"], 0.01)
 
 
+def length_of_mean_vector(q, mass, orbit):
+    """Return a reference orbit's e as the model means it. The file has the mean of the length."""
+    rate = math.sqrt(1 + mass)
+
+    def rates(_, state):
+        place, velocity = state
+        pull = -place / abs(place) ** 3 - mass * ((place - 1) / abs(place - 1) ** 3 + 1)
+        return [velocity - 1j * rate * place, pull - 1j * rate * velocity]
+
+    phases, start = np.linspace(0, 1, 200, endpoint=False), np.array(orbit["state"]).view(complex)
+    options = {"t_eval": phases * orbit["T"], "rtol": 1e-11, "atol": 1e-11}
+    place, velocity = solve_ivp(rates, (0, orbit["T"]), start, "DOP853", **options).y
+    vector = -1j * velocity * (place.conj() * velocity).imag - place / abs(place)
+    return abs(np.mean(vector * np.exp(2j * np.pi * q * phases)))
+
+
 @each_libration
 def test_periodic_orbits_of_the_reference(case):
-    found = island_of(case["p"], case["q"], case["mass_ratio"], case["e"]).integrate(width=False)
+    p, q, mass, orbit = (case[name] for name in ("p", "q", "mass_ratio", "periodic_orbit"))
+    found = island_of(p, q, mass, length_of_mean_vector(q, mass, orbit)).integrate(width=False)
     assert found.period == within(case["period"], 2e-6)
     assert found.a == within(case["mean_a"], 4e-7)
     period = case["periodic_orbit"]["T"] * math.sqrt(1 + case["mass_ratio"])

@@ -75,7 +75,9 @@ def motion_doubts(motion: ResonantMotion, e: float) -> list[str]:
     _, a, _, sigma = motion.path[[motion.path[:, 3].argmin(), motion.path[:, 3].argmax()]].T
     turns = motion._plane.at(np.sqrt(a / model.length) - motion._plane.anchor, sigma)
     if model.abruptness(turns).max() > 1:
-        found.append(f"this {model} libration turns abruptly and may not last: check it with {remedy}")
+        found.append(
+            f"this {model} libration turns abruptly and may not last: check it with {remedy}"
+        )
     return found
 
 
@@ -107,7 +109,8 @@ def _errors(
     if not _exceeds(model, change, layer, period):
         return found
     is_mended = not _exceeds(replace(model, mass_order=2), change, layer, period) and not found
-    sizes = [f"{abs(size):.1%} in {name}" for name, size in change._asdict().items() if size]
+    shares = {name: abs(share) for name, share in change._asdict().items()}
+    sizes = [f"{share:.1%} in {name}" for name, share in shares.items() if share > _TOLERANCE / 19]
     error = "may be off by more than 1%"
     if is_mended:
         error = f"is off by about {' and '.join(sizes)}"

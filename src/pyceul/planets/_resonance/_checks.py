@@ -70,9 +70,9 @@ def too_fast(model: Model, period: float) -> list[str]:
 
 
 def overlap(model: Model, a_range: tuple[float, float], e: float) -> list[str]:
-    """Return a warning if a range of a is in or near another resonance."""
+    """Return a warning if a range of a is in another resonance, or for the first order near one."""
     other, overlaps = neighbour(model, a_range, e)
-    if other is None:
+    if other is None or (model.mass_order == 2 and not overlaps):
         return []
     near = f"the {model} resonance is near {other} at e = {e:.4g}, so the average is rough"
     return overlapping(model, other, e) if overlaps else [near]

@@ -46,9 +46,9 @@ class DirectLibration:
     period : float
         Of small librations, from its monodromy matrix. It is NaN if they are unstable.
     half_width : float
-        Half the range of the mean a in the widest motion that librates for four such periods, or
-        for longer if the saddle is slow. It is NaN if it was not asked for, or if the island has no
-        boundary.
+        Half the range of the mean a, on the centre's sigma, in the first swing of the widest motion
+        that librates for four such periods, or for longer if the saddle is slow. It is NaN if it
+        was not asked for, or if the island has no boundary.
 
     Examples
     --------
@@ -84,10 +84,9 @@ def check_directly(
     slowness = np.clip(2 * np.pi / (growth_rate * period), 1, _SLOWEST)
     watch = min(_LIBRATIONS * slowness, MOST_PERIODS / periods)
     centre = _central_orbit(plane, sigma)
-    orbit, in_plane = centre.orbit, [0, 1, 3, 4]
-    # The trace is 2 + 2 cos(omega T), and the averaged model says which turn omega T is in.
-    gap, guess = 4 - orbit.monodromy[in_plane, in_plane].sum(), orbit.period / periods
-    angle = 2 * math.asin(math.sqrt(gap) / 2) if 0 < gap <= 4 else math.nan
+    orbit = centre.orbit
+    # The averaged model says which turn the multiplier's angle is in.
+    angle, guess = _libration_angle(orbit), orbit.period / periods
     angle = 2 * np.pi * round(guess / (2 * np.pi)) + math.copysign(angle, wrapped(guess))
     return DirectLibration(
         orbit=orbit,
@@ -97,6 +96,17 @@ def check_directly(
         if wants_width
         else math.nan,
     )
+
+
+def _libration_angle(orbit: PeriodicOrbit) -> float:
+    """Return the angle of the multipliers in the plane, or NaN if they are real.
+
+    The trace of the monodromy matrix would lose a slow libration in rounding.
+    """
+    multipliers = list(orbit.stability.multipliers)
+    for vertical in np.linalg.eigvals(orbit.monodromy[2::3, 2::3]):
+        multipliers.pop(int(np.abs(np.array(multipliers) - vertical).argmin()))
+    return abs(float(np.angle(multipliers[0]))) if multipliers[0].imag else math.nan
 
 
 @dataclass(frozen=True)
@@ -133,16 +143,17 @@ class _Centre:
     def starts(self, shifts: Floats) -> Floats:
         """Return states with L shifted, and with the orbit's mean sigma and mean p L - q G."""
         momentum, e = math.sqrt(self.a), abs(self.vector)
-
-        def e_at(own: Floats) -> Any:
-            deficit = momentum * deficit_share(e) - self.model.slope * (own - momentum)
-            return eccentricity((deficit / own).clip(0, 0.999))
-
-        rise = e_at(momentum + shifts) - e
-        for _ in range(2):
-            a, vector, _ = running_means(self.model, self.moved(shifts, rise), _NOW, is_sharp=True)
-            rise += np.nan_to_num(e_at(np.sqrt(a)) - np.abs(vector))[:, 0]
-        return self.moved(shifts, rise)
+        deficit = momentum * deficit_share(e) - self.model.slope * shifts
+        wanted = np.array(
+            [momentum + shifts, eccentricity((deficit / (momentum + shifts)).clip(0, 0.999))]
+        )
+        moves = wanted - [[momentum], [e]]
+        for _ in range(3):
+            a, vector, _ = running_means(self.model, self.moved(*moves), _NOW, is_sharp=True)
+            misses = wanted - [np.sqrt(a[:, 0]), np.abs(vector[:, 0])]
+            # A start that is scattered at once has no means to go by.
+            moves += np.where((np.abs(misses) < 0.02).all(axis=0), misses, 0)
+        return self.moved(*moves)
 
 
 def _central_orbit(plane: Plane, sigma: float) -> _Centre:
@@ -210,14 +221,18 @@ def _half_width(
         x = np.linspace(low, high, _STARTS + 2)
         states = centre.starts(x[1:-1])
         a, vector, angle = running_means(model, states, times, is_sharp=False)
-        angle = np.unwrap(np.angle(np.abs(vector) * np.exp(1j * angle) - pole))
-        kept = int(np.cumprod(np.ptp(angle, axis=1) < 2 * np.pi).sum())
+        winding = np.unwrap(np.angle(np.abs(vector) * np.exp(1j * angle) - pole))
+        kept = int(np.cumprod(np.ptp(winding, axis=1) < 2 * np.pi).sum())
         # Where encounters end the model's island, the true one may be much the wider.
         low, high = x[kept], x[kept + 1] * (2 if kept == _STARTS and not attempt else 1)
-        widest = (states[kept - 1], a[kept - 1]) if kept else widest
+        widest = (states[kept - 1], a[kept - 1], angle[kept - 1]) if kept else widest
     if widest is None:
         return 0.0
-    ends = _extremes(model, widest[0], times, _first_swing(widest[1]))
+    state, a, angle = widest
+    a, ends = _first_swing(a, centre.a), list[float]()
+    if sigma not in (0, np.pi):
+        ends = _crossings(model, state, times, (a - centre.a) / (a[0] - centre.a), angle[: len(a)])
+    ends = ends or _extremes(model, state, times, a)
     if plane.origin in shifts:
         deficit = math.sqrt(centre.a) * deficit_share(abs(centre.vector))
         ends.append((math.sqrt(centre.a) + deficit / model.slope) ** 2)
@@ -236,11 +251,29 @@ def _pole(plane: Plane, sigma: float) -> complex:
     return complex(plane.elements(others[0])[1] * math.cos(opposite)) if others else 0
 
 
-def _first_swing(a: Floats) -> Floats:
+def _first_swing(a: Floats, middle: float) -> Floats:
     """Return a history up to its first return from the far side. Later a chaotic one may stray."""
-    share = np.abs(a - a[0]) / np.abs(a - a[0]).max()
-    is_back = np.logical_or.accumulate(share > 0.6) & (share < 0.3)
+    side = (a - middle) / (a[0] - middle)
+    is_back = np.logical_or.accumulate(side < -0.2) & (side > 0.5)
     return a[: is_back.argmax()] if is_back.any() else a
+
+
+def _crossings(
+    model: Model, state: Floats, times: Floats, side: Floats, sigma: Floats
+) -> list[float]:
+    """Return the mean a at the start, and where sigma is the same on the far `side`, if it is.
+
+    About a centre off the axes these are not the extremes of a.
+    """
+    offset = wrapped(sigma - sigma[0])
+    passes = (offset[:-1] * offset[1:] <= 0) & (np.abs(np.diff(offset)) < np.pi) & (side[1:] < 0)
+    if not passes.any():
+        return []
+    nearby = times[passes.argmax()] + np.linspace(-times[1], 2 * times[1], 31)
+    [a], _, [angle] = running_means(model, state[None], np.append(0, nearby), is_sharp=True)
+    offset = wrapped(angle[1:] - angle[0])
+    order = np.argsort(offset)
+    return [a[0], float(np.interp(0, offset[order], a[1:][order]))]
 
 
 def _extremes(model: Model, state: Floats, times: Floats, rough: Floats) -> list[float]:

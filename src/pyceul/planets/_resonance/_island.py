@@ -36,8 +36,10 @@ class ResonantIsland:
     period : float
         Of small librations.
     boundary : {"separatrix", "encounter", None}
-        What ends the librations. With None they pass smoothly into circulation, as at small e in a
-        resonance of the first order. There is then no width, and the ranges are NaN.
+        What ends the librations. With ``mass_order=2``, encounters end them where they turn too
+        abruptly to last, if that is outside the clearance. With None they pass smoothly into
+        circulation, as at small e in a resonance of the first order. There is then no width, and
+        the ranges are NaN.
     half_width : float
         Half the length of `a_range`.
     a_range : (float, float)

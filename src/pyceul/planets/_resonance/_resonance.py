@@ -72,7 +72,7 @@ class Resonance:
     clearance : float, optional
         In Hill radii, from 0.5 to 100. A motion that comes nearer to the perturber is an encounter.
     mass_order : {1, 2}, optional
-        The highest power of the mass in the averaged model. The second takes about four times as
+        The highest power of the mass in the averaged model. The second takes about three times as
         long, and its errors go as the square of the mass. A warning says where it is needed.
 
     Examples
@@ -82,7 +82,7 @@ class Resonance:
     >>> print(f"{island.a:.3f} +- {island.half_width:.3f} au, {island.period:.0f} years")
     3.273 +- 0.092 au, 446 years
     >>> print(f"{Resonance(7, 3, 1 / 1047.35, mass_order=2).island(0.2).period:.2f}")
-    64.66
+    64.64
     """
 
     p: int
