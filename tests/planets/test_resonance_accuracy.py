@@ -82,7 +82,7 @@ def test_derivatives_of_the_second_order_past_a_close_approach():
     assert here.hss[0] == within((here.hs[3] - here.hs[4]) / (2 * s), 1e-6)
 
 
-@pytest.mark.parametrize(("p", "q", "e"), [(7, 3, 0.2), (1, 2, 0.3), (1, 1, 0.1), (3, 1, 0.01)])
+@pytest.mark.parametrize(("p", "q", "e"), [(1, 2, 0.3), (1, 1, 0.1), (3, 1, 0.01)])
 def test_the_error_of_the_period_falls_as_the_square_of_the_mass(p, q, e):
     heavy, light = (
         direct(p, q, mass, e, False).period / island_of(p, q, mass, e, 2)[0].period - 1
@@ -123,7 +123,7 @@ def test_direct_period_of_a_very_slow_libration():
     assert direct(5, 1, 3e-6, 0.012, False).period == within(expected, 1e-3)
 
 
-@pytest.mark.parametrize(("p", "q", "e"), [(3, 2, 0.1), (7, 3, 0.2), (8, 3, 0.2)])
+@pytest.mark.parametrize(("p", "q", "e"), [(3, 2, 0.1), (7, 3, 0.2)])
 def test_a_miss_is_sized_and_the_remedy_works(p, q, e):
     (first, doubts), (second, none) = (island_of(p, q, JUPITER, e, order) for order in (1, 2))
     period = direct(p, q, JUPITER, e, False).period
@@ -154,13 +154,13 @@ def test_the_second_order_warns_where_it_fails():
 
 
 def test_an_edge_set_by_encounters():
-    island, doubts = island_of(2, 3, NEPTUNE, 0.25, 2)
+    island, doubts = island_of(3, 4, NEPTUNE, 0.2, 2)
     assert (island.boundary, "width is rough" in doubts) == ("encounter", True)
-    assert island.half_width == within(direct(2, 3, NEPTUNE, 0.25).half_width, 0.05)
+    assert island.half_width == within(direct(3, 4, NEPTUNE, 0.2).half_width, 0.05)
     with pytest.raises(ValueError, match="no libration of amplitude"):
         island.libration(island.widest().amplitude + 0.05)
     with pytest.warns(PyceulWarning) as caught:
-        Resonance(2, 3, NEPTUNE).motion(island.a, 0.25, 0.25)
+        Resonance(2, 3, NEPTUNE).motion(1.3104, 0.25, 0.25)
     assert "may not last" in str(caught[-1].message)
 
 

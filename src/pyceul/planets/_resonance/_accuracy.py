@@ -14,14 +14,16 @@ from typing import NamedTuple
 import numpy as np
 
 from pyceul.planets._resonance import _checks
+from pyceul.planets._resonance._curves import Fate, integrate_loop, walk
 from pyceul.planets._resonance._island import ResonantIsland
-from pyceul.planets._resonance._motion import ResonantMotion, motion_from
+from pyceul.planets._resonance._motion import ResonantMotion
 from pyceul.planets._resonance._plane import Model, Plane
 from pyceul.planets._resonance._ridge import Point, Ridge, at_fixed_eccentricity
 
 _TOLERANCE = 0.0095
 _CHAOTIC_CYCLES, _FAST_CYCLES = 5.5, 3.5
 _RESOLVED = 1e4  # times the rounding
+_ROUGH_NODES = 3
 _DIRECT = "island.integrate()"
 
 
@@ -207,13 +209,15 @@ def _motion_change(motion: ResonantMotion) -> Change:
         )
         # Near a separatrix the period is the logarithm of the distance from it.
         gain = np.exp(frequency * model.q * motion.period / model.time / 2) / 20
-        if np.abs(shares).max() * gain < _TOLERANCE / 4:
+        if np.abs(shares).max() * gain < _TOLERANCE / 2:
             return Change(0.0, 0.0)
-    found = motion_from(other, 0.0, sigma[0], 0.6 * model.clearance)
-    if found.kind != "libration":
+    [fate], corners = walk(other, np.zeros(1), sigma[:1], 0.6 * model.clearance)
+    if fate == Fate.HARMONIC:
+        return Change(float(np.sqrt(here.determinant[0] / there.determinant[0])) - 1, 0.0)
+    if fate != Fate.LIBRATION:
         return Change(math.nan, math.nan)
-    # The range of a small libration is not held to 1% of itself.
-    scale = max(np.ptp(motion.a_range), frequency * model.length * plane.anchor**5)
-    return Change(
-        found.period / motion.period - 1, (np.ptp(found.a_range) - np.ptp(motion.a_range)) / scale
-    )
+    loop, own = integrate_loop(other, corners, _ROUGH_NODES), np.ptp(motion.a_range) / 2
+    # The range of a small libration is held to 1% of about half the island's, and not of itself.
+    scale = max(own, frequency * model.length * plane.anchor**5 / 2)
+    period = loop.period * model.time / model.q
+    return Change(period / motion.period - 1, (other.half_width(*loop.x_range) - own) / scale)

@@ -183,9 +183,9 @@ def _hermite(share: Any, first: Any, last: Any, first_slope: Any, last_slope: An
     return first + share * (rise + (1 - share) * bulge)
 
 
-def integrate_loop(surface: Surface, corners: Floats) -> Loop:
+def integrate_loop(surface: Surface, corners: Floats, count: int = _NODES) -> Loop:
     """Return the period, area and extent of a closed curve, by Gauss's rule on each arc."""
-    nodes, weights = legendre.leggauss(_NODES)
+    nodes, weights = legendre.leggauss(count)
     by_angle, ends = corners[1:, 2] > 0, corners[:, :2].T.copy()
     level, share = surface.at(*ends[:, 0]).h, (nodes[:, None] + 1) / 2
     with np.errstate(all="ignore"):
@@ -200,7 +200,7 @@ def integrate_loop(surface: Surface, corners: Floats) -> Loop:
             place, here, _ = _onto_level(surface, place, level, by_angle)
     pace = spans / 2 / np.where(by_angle, -here.hx, here.hs)
     durations = weights @ pace
-    to_series = np.linalg.inv(legendre.legvander(nodes, _NODES - 1))
+    to_series = np.linalg.inv(legendre.legvander(nodes, count - 1))
     elapsed = legendre.legval(nodes, legendre.legint(to_series @ pace, lbnd=-1)).T
     times, period = elapsed + (np.cumsum(durations) - durations), float(durations.sum())
     path = np.array([times, *place]).T.reshape(-1, 3)
