@@ -150,6 +150,7 @@ def test_a_miss_is_found_below_the_rounding_of_the_second_order():
 
 def test_the_second_order_warns_where_it_fails():
     assert "to second order in the mass: check it" in island_of(11, 5, JUPITER, 0.2, 2)[1]
+    assert "to second order in the mass: check it" in island_of(2, 3, JUPITER, 0.095, 2)[1]
     assert "edge of the 1:2 island is chaotic" in island_of(1, 2, JUPITER / 4, 0.3, 2)[1]
 
 

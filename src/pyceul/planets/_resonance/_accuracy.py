@@ -46,7 +46,8 @@ def island_doubts(island: ResonantIsland) -> list[str]:
         f"encounters with the perturber end the {model} island": island.boundary == "encounter",
         f"the edge of the {model} island is chaotic": (layer := _layer(island)) > _TOLERANCE,
     }
-    change, margin = _island_change(island), 0 if layer > _TOLERANCE else layer
+    change = _island_change(island)
+    margin = (0 if layer > _TOLERANCE else layer) + _fragility(island, change)
     return [
         *_checks.crossing(model, island.a, island.e),
         *(f"{why}, so its width is rough: check it with {_DIRECT}" for why in rough if rough[why]),
@@ -86,7 +87,8 @@ def motion_doubts(motion: ResonantMotion, e: float) -> list[str]:
 def _is_off(model: Model, island: ResonantIsland) -> bool:
     if island.boundary == "encounter" or _checks.too_fast(model, island.period):
         return True
-    return _exceeds(model, _island_change(island), _layer(island), island.period)
+    change = _island_change(island)
+    return _exceeds(model, change, _layer(island) + _fragility(island, change), island.period)
 
 
 def _exceeds(model: Model, change: Change, layer: float, period: float) -> bool:
@@ -131,6 +133,13 @@ def _layer(island: ResonantIsland) -> float:
         return 0.0
     cycles = island._basin.plane.model.cycles(2 * math.pi / island.saddle.growth_rate)
     return float(_TOLERANCE * (_CHAOTIC_CYCLES / cycles) ** 4)
+
+
+def _fragility(island: ResonantIsland, change: Change) -> float:
+    """Return the further error of a width whose separatrix has only just formed, round e = 0."""
+    plane = island._basin.plane
+    is_new = plane.model.order == 1 and plane.origin in island._shifts
+    return 4 * abs(change.width) if is_new else 0.0
 
 
 def _other_order(model: Model) -> Model:
