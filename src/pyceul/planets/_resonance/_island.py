@@ -13,6 +13,7 @@ from pyceul.planets._resonance._basin import Basin, Limit
 from pyceul.planets._resonance._direct import DirectLibration, check_directly
 from pyceul.planets._resonance._motion import ResonantMotion, motion_from, pair
 from pyceul.planets._resonance._portrait import ResonantEquilibrium, equilibrium, portrait_of
+from pyceul.planets._resonance._ridge import Point
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,8 +36,10 @@ class ResonantIsland:
     period : float
         Of small librations.
     boundary : {"separatrix", "encounter", None}
-        What ends the librations. With None they pass smoothly into circulation, as at small e in a
-        resonance of the first order. There is then no width, and the ranges are NaN.
+        What ends the librations. With ``mass_order=2``, encounters end them where they turn too
+        abruptly to last, if that is outside the clearance. With None they pass smoothly into
+        circulation, as at small e in a resonance of the first order. There is then no width, and
+        the ranges are NaN.
     half_width : float
         Half the length of `a_range`.
     a_range : (float, float)
@@ -91,7 +94,7 @@ class ResonantIsland:
         amplitude, basin = real_number("amplitude", amplitude), self._basin
         require("amplitude", amplitude, 0 <= amplitude < np.pi, "from 0 to below pi radians")
         for point in basin.turning_points(amplitude, self._limits):
-            if basin.ridge.is_clear(point):
+            if basin.ridge.is_clear(point) and not self._is_beyond_edge(point):
                 found = self._motion(point.x, point.sigma)
                 if abs(found.amplitude - amplitude) < 1e-3 * amplitude + 1e-7:
                     return found
@@ -145,11 +148,18 @@ class ResonantIsland:
         63.078 63.033
         """
         shifts = self._shifts if width else (np.nan, np.nan)
-        return check_directly(self._basin.plane, self.sigma, self.period, shifts)
+        growth_rate = (self.saddle and self.saddle.growth_rate) or math.inf
+        return check_directly(self._basin.plane, self.sigma, self.period, growth_rate, shifts)
 
     def plot(self, ax: Axes | None = None, *, polar: bool = False) -> Axes:
         """Draw the phase portrait that holds the island. `polar` is as in `PhasePortrait.plot`."""
         return portrait_of(self._basin.plane).plot(ax, polar=polar)
+
+    def _is_beyond_edge(self, point: Point) -> bool:
+        basin = self._basin
+        if basin.plane.model.mass_order == 1 or self.boundary != "encounter":
+            return False
+        return bool(basin.depth(point) > basin.depth(self._limits[-1].point))
 
     def _motion(self, x: float, sigma: float) -> ResonantMotion:
         plane = self._basin.plane
