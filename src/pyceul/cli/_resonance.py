@@ -48,7 +48,9 @@ def register(commands: Any) -> None:
         "--a": ("A", "with --sigma, follow the motion from these mean elements"),
         "--sigma": ("ANGLE", "the resonant angle at that start"),
     }
-    parser.add_argument("--e", type=float, required=True, help="the eccentricity at the centres")
+    parser.add_argument(
+        "--e", "-e", type=float, required=True, help="the eccentricity at the centres"
+    )
     for flag, (name, words) in numbers.items():
         parser.add_argument(flag, type=float, metavar=name, help=words)
     parser.add_argument(

@@ -36,7 +36,7 @@ from pyceul.planets._resonance._portrait import PhasePortrait, portrait_of
 from pyceul.planets._resonance._ridge import Point
 from pyceul.planets._resonance._second_order import second_means
 from pyceul.planets._resonance._three_to_one import ThreeToOneMotion, closed_form
-from pyceul.planets._resonance._units import checked_mass_ratio, hill_radius, perturber_scales
+from pyceul.planets._resonance._units import checked_mass_ratio, perturber_scales
 from pyceul.planets._resonance._widths import ResonanceWidths, tabulated
 from pyceul.stability._result import plain
 
@@ -113,7 +113,7 @@ class Resonance:
     def _model(self) -> Model:
         mass = self.mass_ratio
         scales = perturber_scales(mass, self.perturber_a, self.star_mass)
-        clearance = self.clearance * hill_radius(mass)
+        clearance = self.clearance * math.cbrt(mass / 3)  # from Hill radii
         return Model(self.p, self.q, mass, clearance, *scales, self.mass_order)
 
     @property

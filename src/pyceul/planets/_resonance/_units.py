@@ -12,10 +12,6 @@ def checked_mass_ratio(mass_ratio: float) -> float:
     return mass
 
 
-def hill_radius(mass: float) -> float:
-    return math.cbrt(mass / 3)
-
-
 def perturber_scales(mass: float, a: float | None, star_mass: float | None) -> tuple[float, float]:
     """Return the perturber's distance and period, which are the units unless `a` is given."""
     if a is None:
