@@ -132,8 +132,9 @@ def test_bad_input_gets_one_line_and_writes_nothing(run, line, message):
     assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("table.csv", TABLE)]
 
 
-def test_an_overflow_gets_one_line(run):
-    status, out, err = run("stability pendulum --inertia 2 2 1 --centre-of-mass 1e308 0 --rate 1")
+def test_an_overflow_gets_one_line(run, monkeypatch):
+    monkeypatch.setattr("pyceul.rigidbody.HeavyBody.pendulum", lambda *_, **__: 10.0**400)
+    status, out, err = run("stability pendulum --inertia 2 2 1 --centre-of-mass 1 0 --rate 1")
     assert (status, out, err.count("\n")) == (1, "", 1)
 
 
