@@ -70,10 +70,10 @@ def fitted_frequencies(masses, a, e, inc, varpi, node, years):
     def fit(vectors):
         def misfit(turns):
             waves = weights * np.exp(1j * np.outer(blocks, turns))
-            left = weights * vectors - waves @ np.linalg.lstsq(waves, weights * vectors)[0]
+            left = weights * vectors - waves @ np.linalg.lstsq(waves, weights * vectors, None)[0]
             return np.ravel([left.real, left.imag]) / np.abs(vectors).max()
 
-        start = np.angle(np.linalg.eigvals(np.linalg.lstsq(vectors[:-2], vectors[2:])[0])) / 2
+        start = np.angle(np.linalg.eigvals(np.linalg.lstsq(vectors[:-2], vectors[2:], None)[0])) / 2
         return np.sort(least_squares(misfit, start, method="lm").x) / step
 
     return fit(apsides), fit(nodes)[:-1]

@@ -33,7 +33,8 @@ def test_a_script_draws_its_picture(script, monkeypatch):
     name = PICTURES[script]
     assert [path.name for path in Path.cwd().iterdir()] == [name]
     drawn = imread(name)[..., :3]
-    assert drawn.shape[:2] == imread(ROOT / "docs" / name).shape[:2]
+    # Old versions of matplotlib round a size in pixels down, and new ones to the nearest.
+    assert set(np.subtract(imread(ROOT / "docs" / name).shape[:2], drawn.shape[:2])) <= {0, 1}
     assert np.ptp(drawn) > 0.5
 
 

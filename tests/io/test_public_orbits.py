@@ -116,7 +116,7 @@ def test_jupiter_and_saturn_follow_their_records():
     slopes = [
         (gaps(replace(first, states=first.states + step * s), []) - base).ravel() for s in shifts
     ]
-    change = np.linalg.lstsq(np.transpose(slopes) / step, -base.ravel())[0]
+    change = np.linalg.lstsq(np.transpose(slopes) / step, -base.ravel(), rcond=None)[0]
     mended = replace(first, states=first.states + np.tensordot(change, shifts, 1))
     assert np.linalg.norm(change.reshape(2, 3), axis=1).max() * 1.731e6 < 3  # in m/s
     assert (np.linalg.norm(gaps(mended, []), axis=2).max(axis=1) < [2e-4, 5e-3]).all()
