@@ -12,7 +12,7 @@
 /* One component or event function is held to this many bits fewer than a whole group. That is still
  * rounding, and it then seldom sets the step. */
 #define SLACK_BITS 10
-/* A series starts from rounded values, and is compared with others. */
+/* The rates are rounded at both ends of a step. */
 #define ROUNDINGS_ALLOWED 2
 
 /* The largest term over a short step, for rows that start at zero with no slope. */

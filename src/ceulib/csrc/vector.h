@@ -203,9 +203,11 @@ INLINE void v_exchange(vec *a, vec *b, int width)
 INLINE void v_transpose(vec *rows)
 {
     _Pragma("GCC unroll 3")
-    for (int width = 1; width < LANES; width *= 2) _Pragma("GCC unroll 8")
-    EACH_LANE (i)
-        if (!(i & width)) v_exchange(&rows[i], &rows[i + width], width);
+    for (int width = 1; width < LANES; width *= 2) {
+        _Pragma("GCC unroll 8")
+        EACH_LANE (i)
+            if (!(i & width)) v_exchange(&rows[i], &rows[i + width], width);
+    }
 }
 
 /* Single precision, for starting values: `fvec` holds the lanes of two `vec`. */
